@@ -48,6 +48,6 @@ if (!preparing && isStale(ADDON, ['native', 'binding.gyp'])) {
   utimesSync(join(root, ADDON), new Date(), new Date());
 }
 if (preparing || isStale('dist/cli/main.js', ['src', 'cli', 'plugins', 'scripts', 'package.json'])) {
-  await (await import('./bundle.js')).bundle();
+  await (await import('./bundle/index.js')).bundle();
 }
 if (preparing) run('node', ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json']);

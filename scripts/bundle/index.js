@@ -1,12 +1,13 @@
 // Bundles the library, the CLI and its plugins into dist/, in chunks that load only when needed.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 
 import { Config, settings as oclifSettings } from '@oclif/core';
 import { build, transform } from 'esbuild';
 import manifest from 'oclif/lib/commands/manifest.js';
 
-import { root } from './shell.js';
+import { root, run } from '../shell.js';
+import { lazyPackages, leanOclif } from './lean-oclif.js';
 
 // Everything else stays in node_modules. oclif's core is hundreds of small files, and slow to load as such.
 const INLINED = /^(@oclif\/core|fastest-levenshtein)$/;
@@ -15,8 +16,9 @@ const INLINED = /^(@oclif\/core|fastest-levenshtein)$/;
 const keepPackagesOut = {
   name: 'keep-packages-out',
   setup(bundler) {
-    bundler.onResolve({ filter: /^[^./]/ }, ({ path, importer, kind }) => {
-      const inlined = kind === 'entry-point' || INLINED.test(path) || importer.includes('node_modules');
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path, importer, kind, namespace }) => {
+      const ours = namespace === 'file' && !importer.includes('node_modules');
+      const inlined = kind === 'entry-point' || INLINED.test(path) || !ours;
       return inlined ? undefined : { external: true };
     });
   },
@@ -26,8 +28,9 @@ const keepPackagesOut = {
 const REQUIRED_ON_DEMAND = /\bimport\(("(?:\.\.?\/[^"]+|node:[^"]+|usb|piscina)")\)/g;
 
 /**
- * esbuild only splits ES modules, but Node loads CommonJS chunks much sooner.
- * @param {import('esbuild').OutputFile} chunk
+ * esbuild only splits ES modules, but Node loads CommonJS chunks much sooner. Entry points get theirs from
+ * load.js, and so does a chunk that needs a true import().
+ * @param {import('esbuild').OutputFile} file
  */
 async function writeAsCommonJs({ path, text }) {
   const source = text.replace(REQUIRED_ON_DEMAND, 'Promise.resolve().then(() => require($1))');
@@ -38,31 +41,38 @@ async function writeAsCommonJs({ path, text }) {
     minifyWhitespace: text.includes('node_modules/@oclif/core/'),
     define: { 'import.meta.filename': '__filename' },
   });
+  const linked =
+    basename(dirname(path)) === 'chunks'
+      ? code.replace(/\bimport\((?!\))/g, 'require("./load.js").import(')
+      : code.replace(/\brequire\("([./]+\/chunks\/)([^"]+)"\)/g, 'require("$1load.js").require("./$2")');
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, code);
+  writeFileSync(path, linked);
 }
 
 export async function bundle() {
   const staging = join(root, `build-dist-${process.pid}`);
+  /** @satisfies {import('esbuild').BuildOptions} */
+  const common = { outdir: staging, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+  await build({ ...common, ...lazyPackages });
   const { outputFiles } = await build({
+    ...common,
     absWorkingDir: root,
     entryPoints: ['src/index.ts', 'src/**/*.worker.ts', 'cli/main.ts', 'plugins/*/commands/**/*.ts'],
-    outdir: staging,
     outbase: '.',
     chunkNames: 'chunks/[name]-[hash]',
-    bundle: true,
     splitting: true,
     format: 'esm',
-    platform: 'node',
-    target: 'node20',
     external: ['typescript', 'pnpapi'],
-    plugins: [keepPackagesOut],
+    // In a bundle, oclif would look for its own "engines" in the wrong package.json.
+    define: { 'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"true"' },
+    plugins: [leanOclif, keepPackagesOut],
     write: false,
-    logLevel: 'warning',
   });
 
   await Promise.all(outputFiles.map(writeAsCommonJs));
+  copyFileSync(join(import.meta.dirname, 'load.cjs'), join(staging, 'chunks', 'load.js'));
   writeFileSync(join(staging, 'package.json'), '{ "type": "commonjs" }\n');
+  run('node', [join(import.meta.dirname, 'bytecode.js'), join(staging, 'chunks')]);
 
   oclifSettings.enableAutoTranspile = false;
   const oclif = await Config.load(join(root, 'node_modules', 'oclif'));
