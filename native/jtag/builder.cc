@@ -143,13 +143,12 @@ void Builder::pin(Pin pin, bool level, bool optional) {
 void Builder::frequency(uint32_t hz) { add(kFrequency, 0, 0, hz); }
 
 void Builder::barrier() {
-  if (last_check_) add(kBarrier);
-  forget_checks();
+  if (std::exchange(last_check_, 0)) add(kBarrier);
 }
 
 void Builder::begin_loop(uint32_t tries) {
   close_scan();
-  barrier();
+  settle_lead_in();  // The body may wait.
   add(kLoop, 0, tries);
   loop_body_ = ops_.size();
   loop_state_ = state_;

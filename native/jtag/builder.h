@@ -49,6 +49,8 @@ class Builder {
   void pin(Pin pin, bool level, bool optional);
   void frequency(uint32_t hz);
   void barrier();
+  // Puts barriers ahead of the latest scans: before a long wait, or a cut that one may follow.
+  void settle_lead_in();
   void begin_loop(uint32_t tries);
   void end_loop(bool optional);
 
@@ -66,7 +68,6 @@ class Builder {
   Op& add(OpKind kind, uint16_t flags = 0, uint32_t count = 0, uint32_t a = 0, uint32_t b = 0);
   void pad(uint32_t bits, bool exit);
   bool is_new_instruction(std::span<const Field> fields);
-  void settle_lead_in();
   void forget_checks() { last_check_ = check_before_scan_ = check_before_ir_ = 0; }
 
   State state_;

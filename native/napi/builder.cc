@@ -24,6 +24,7 @@ class JsBuilder : public Napi::ObjectWrap<JsBuilder> {
                            InstanceMethod<&JsBuilder::pin>("pin"),
                            InstanceMethod<&JsBuilder::frequency>("frequency"),
                            InstanceMethod<&JsBuilder::barrier>("barrier"),
+                           InstanceMethod<&JsBuilder::settle_lead_in>("settleLeadIn"),
                            InstanceMethod<&JsBuilder::state>("state"),
                            InstanceMethod<&JsBuilder::size>("size"),
                            InstanceMethod<&JsBuilder::take>("take"),
@@ -48,6 +49,7 @@ class JsBuilder : public Napi::ObjectWrap<JsBuilder> {
   }
   void frequency(const CallbackInfo& info) { builder_.frequency(uint32(info[0])); }
   void barrier(const CallbackInfo&) { builder_.barrier(); }
+  void settle_lead_in(const CallbackInfo&) { builder_.settle_lead_in(); }
   Napi::Value state(const CallbackInfo& info) { return Napi::Number::New(info.Env(), builder_.state()); }
   Napi::Value size(const CallbackInfo& info) {
     return Napi::Number::New(info.Env(), double(builder_.size()));

@@ -34,7 +34,8 @@ size_t Expander::feed(std::string_view text) {
     if (builder_.in_loop() && (loop_bytes_ += 8 * sizeof(Op)) > kMaxLoopBytes)
       statement->fail("the LOOP body is above the limit of 64 MiB", "Look for a missing ENDLOOP.");
     summary_.statements++;
-    if (options_.validate_only && ready()) drop_batch();
+    if (!ready()) continue;
+    options_.validate_only ? drop_batch() : builder_.settle_lead_in();
   }
   return size_t(at - text.data());
 }

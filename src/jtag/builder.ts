@@ -62,6 +62,7 @@ interface NativeBuilder {
   pin(pin: number, level: boolean, optional: boolean): void;
   frequency(hz: number): void;
   barrier(): void;
+  settleLeadIn(): void;
   state(): number;
   size(): number;
   take(): Batch;
@@ -148,6 +149,12 @@ export class BatchBuilder {
   /** Hands over the batch and starts the next, from the same TAP state. */
   take(): Batch {
     return this.#native.take();
+  }
+
+  /** As `take`, in the middle of a file: a long wait that opens the next batch keeps its barriers. */
+  cut(): Batch {
+    this.#native.settleLeadIn();
+    return this.take();
   }
 
   #scan(ir: boolean, bits: number, tdi: Tdi, options: ScanOptions): number {

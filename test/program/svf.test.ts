@@ -40,6 +40,15 @@ describe('deferred checks', () => {
     expect(scans).toEqual([...CHECKED, 'IR 6 02', 'DR 8 ee', ...CHECKED]);
   });
 
+  it.each([
+    ['in the next batch', 'SDR 67108864 TDI (ee); RUNTEST 1E-3 SEC;'],
+    ['in a LOOP', 'SDR 8 TDI (ee); LOOP 2; RUNTEST 1E-3 SEC; ENDLOOP;'],
+    ['behind a pin change', 'SDR 8 TDI (ee); TRST OFF; RUNTEST 1E-3 SEC;'],
+  ])('settles before those scans even if the wait is %s', async (_, rest) => {
+    const { scans } = await playSvf(`SIR 6 TDI (02);\n${WRONG}SIR 6 TDI (02); ${rest}`);
+    expect(scans).toEqual(['IR 6 02', ...CHECKED]);
+  });
+
   it('settles each check at once when strict', async () => {
     expect((await playSvf(`${WRONG}SDR 32;`, { strict: true })).scans).toEqual(CHECKED);
   });

@@ -79,7 +79,7 @@ function* scan(builder: BatchBuilder, step: Scan, tdi: Uint8Array, { ignoreTdo }
   // The way out of Shift-DR depends on the answer, so every try but the last costs a round trip.
   for (let retry = 0; check && retry < step.retries; retry++) {
     const at = builder.dr(bits, tdi, { capture: true, end: 'DREXIT1', resume: true });
-    const passed = equalUnderMask(sliceBits(yield builder.take(), at, bits), check.expect, check.mask, bits);
+    const passed = equalUnderMask(sliceBits(yield builder.cut(), at, bits), check.expect, check.mask, bits);
     if (passed || runTest === 0) {
       builder.moveTo(end);
     } else {
@@ -134,7 +134,7 @@ export function* expandXsvf(path: string, file: Buffer, options: XsvfOptions): X
     if (step.kind === 'piece') piece(builder, step, options);
     else if ('values' in step) for (const tdi of step.values) yield* scan(builder, step, tdi, options);
     else move(builder, step);
-    if (builder.size >= BATCH_BYTES) yield builder.take();
+    if (builder.size >= BATCH_BYTES) yield builder.cut();
   }
   yield builder.take();
 }

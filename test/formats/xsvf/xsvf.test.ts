@@ -36,6 +36,11 @@ it('sends no new instruction after a failed check, unless TDO is ignored', async
   });
 });
 
+it('settles a check before a scan with retries, whose wait is in the next batch', async () => {
+  const file = `${SIZE_8} 01 ff 09 00 78  07 01 04 00002710 09 ee 00`;
+  expect(await xsvf(file)).toMatchObject({ status: 1, scans: ['DR 8 00'] });
+});
+
 it('retries with one more bit and a quarter more time', async () => {
   const { status, events } = await xsvf(`07 02 04 00000064 ${SIZE_8} 01 ff 09 81 78`, { tck: 1e6 });
   expect([status, ...events]).toEqual([
