@@ -9,7 +9,7 @@
 
 namespace tapline::svf {
 
-const char* HexValue::append(const char* text, const char* end) {
+const char* HexValue::append(const char* text, const char* end, bool keep) {
   if (odd_) {
     if (text == end || hex_value(*text) < 0) return text;
     bytes_.data()[bytes_.size() - 1] |= uint8_t(hex_value(*text++));
@@ -18,6 +18,7 @@ const char* HexValue::append(const char* text, const char* end) {
   // In strides, because room has to be made before the end of the digits is known.
   constexpr size_t kStride = 4096;
   for (size_t pairs = kStride / 2; pairs == kStride / 2; text += 2 * pairs) {
+    if (!keep && bytes_.size() >= kStride) drop();
     size_t length = std::min(size_t(end - text), kStride);
     bytes_.commit(pairs = kernels().decode_hex(bytes_.room(length / 2), text, length));
   }
@@ -28,7 +29,14 @@ const char* HexValue::append(const char* text, const char* end) {
   return text;
 }
 
+void HexValue::drop() {
+  dropped_bits_ = significant_bits();
+  dropped_bytes_ += bytes_.size();
+  bytes_.clear();
+}
+
 size_t HexValue::significant_bits() const {
+  if (dropped_bits_) return dropped_bits_ + bytes_.size() * 8 - 4 * odd_;
   for (size_t i = 0; i < bytes_.size(); i++)
     if (uint8_t top = bytes_.data()[i]) return (bytes_.size() - 1 - i) * 8 + std::bit_width(top) - 4 * odd_;
   return 0;

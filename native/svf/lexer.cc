@@ -1,5 +1,6 @@
 #include "svf/lexer.h"
 
+#include <algorithm>
 #include <cstdio>
 
 #include "input_error.h"
@@ -22,23 +23,11 @@ constexpr auto kWordChars = [] {
 
 }  // namespace
 
-std::string_view Statement::peek() const {
-  if (done()) return {};
-  Token token = tokens_[next_];
-  return token.length ? std::string_view(text_.data() + token.start, token.length) : "(";
-}
-
 std::string_view Statement::word(const char* wanted) {
   if (done() || !tokens_[next_].length) expected(wanted);
   std::string_view found = peek();
   next_++;
   return found;
-}
-
-bool Statement::accept(std::string_view word) {
-  if (peek() != word) return false;
-  next_++;
-  return true;
 }
 
 void Statement::take_hex(HexValue& value, std::string_view after) {
@@ -62,39 +51,42 @@ Statement* Lexer::next(const char*& text, const char* end) {
     statement_.value_count_ = statement_.next_ = closed_digits_ = 0;
     complete_ = false;
   }
-  while (text < end) {
-    char c = *text;
+  // A copy, which the compiler can keep in a register.
+  const char* at = text;
+  while (at < end && !complete_) {
+    char c = *at;
     if (ended_) {
       // Padding may follow the end mark. Statements may not: dropping them would hide lost work.
       if (c != kDosEndMark && uint8_t(c) > ' ')
         throw InputError("text follows a DOS end-of-file mark (byte 0x1a)", kExportAgain, line_);
-      text++;
+      at++;
     } else if (in_comment_) {
-      while (text < end && *text != '\n' && *text != '\r') text++;
-      in_comment_ = text == end;
+      while (at < end && *at != '\n' && *at != '\r') at++;
+      in_comment_ = at == end;
     } else if (after_slash_) {
       if (c != '/') unexpected('/');
       after_slash_ = false, in_comment_ = true;
     } else if (in_hex_) {
-      read_hex(text, end);
+      at = read_hex(at, end);
     } else if (kWordChars[uint8_t(c)]) {
-      read_word(text, end);
+      at = read_word(at, end);
     } else {
-      text++, in_word_ = false;
+      at++, in_word_ = false;
       if (skip(c)) continue;
       if (c == '(')
         open_hex();
       else if (c != ';')
         unexpected(c);
-      else if (!statement_.tokens_.empty())
-        return complete_ = true, &statement_;
+      else
+        complete_ = !statement_.tokens_.empty();
     }
   }
-  return nullptr;
+  text = at;
+  return complete_ ? &statement_ : nullptr;
 }
 
 // Deals with white space, line ends and the start of a comment.
-bool Lexer::skip(char c) {
+inline bool Lexer::skip(char c) {
   line_ += c == '\r' || (c == '\n' && !after_cr_);
   after_cr_ = c == '\r';
   switch (uint8_t(c)) {
@@ -112,25 +104,28 @@ bool Lexer::skip(char c) {
   }
 }
 
-void Lexer::add_token(uint32_t start) {
+inline void Lexer::add_token(uint32_t start) {
   if (statement_.tokens_.empty()) statement_.line = line_;
   if (statement_.tokens_.size() == kMaxTokens)
     statement_.fail("the statement has more than the limit of 4096 words", kExportAgain);
   statement_.tokens_.push_back({start, 0});
 }
 
-void Lexer::read_word(const char*& text, const char* end) {
+inline const char* Lexer::read_word(const char* text, const char* end) {
   if (!in_word_) add_token(uint32_t(statement_.text_.size()));
-  in_word_ = true, after_cr_ = false;
-  uint32_t& length = statement_.tokens_.back().length;
-  for (; text < end && kWordChars[uint8_t(*text)]; text++) {
-    if (++length > kMaxWordLength)
-      throw InputError("a word is longer than the limit of 64 characters", kExportAgain, line_);
-    statement_.text_ += kWordChars[uint8_t(*text)];
-  }
+  uint8_t* out = statement_.text_.room(kMaxWordLength + 1);
+  size_t count = 0, most = std::min(size_t(end - text), kMaxWordLength + 1);
+  while (count < most && (out[count] = uint8_t(kWordChars[uint8_t(text[count])]))) count++;
+  statement_.text_.commit(count);
+  if ((statement_.tokens_.back().length += uint32_t(count)) > kMaxWordLength)
+    throw InputError("a word is longer than the limit of 64 characters", kExportAgain, line_);
+  // Nearly every word ends in one space, which need not go round the main loop.
+  bool spaced = count < most && text[count] == ' ';
+  in_word_ = !spaced, after_cr_ = false;
+  return text + count + spaced;
 }
 
-void Lexer::open_hex() {
+inline void Lexer::open_hex() {
   if (statement_.peek() == "PIO" || statement_.peek() == "PIOMAP")
     statement_.fail("PIO and PIOMAP drive parallel test pins, which JTAG probes do not have",
                     "Export the file without parallel vectors.");
@@ -141,22 +136,27 @@ void Lexer::open_hex() {
   in_hex_ = true;
 }
 
-void Lexer::read_hex(const char*& text, const char* end) {
+inline const char* Lexer::read_hex(const char* text, const char* end) {
   HexValue& value = statement_.values_[statement_.value_count_ - 1];
-  const char* start = text;
-  text = value.append(text, end);
-  if (text != start) after_cr_ = false;
-  if (closed_digits_ + value.digits() > kMaxStatementBits / 4)
-    statement_.fail(
-        "the statement's values are above the limit of " + std::to_string(kMaxStatementBits) + " bits",
-        kExportAgain);
-  if (text == end) return;
+  for (;; text++) {
+    const char* start = text;
+    text = value.append(text, end, keep_digits_);
+    if (text != start) after_cr_ = false;
+    if (closed_digits_ + value.digits() > kMaxStatementBits / 4)
+      statement_.fail(
+          "the statement's values are above the limit of " + std::to_string(kMaxStatementBits) + " bits",
+          kExportAgain);
+    if (text == end) return text;
+    if (*text != '\n' && *text != '\r') break;
+    skip(*text);
+  }
   char c = *text++;
-  if (skip(c)) return;
+  if (skip(c)) return text;
   if (c != ')') unexpected(c);
   if (!value.digits()) statement_.fail("the brackets hold no hex digits");
   closed_digits_ += value.digits();
   in_hex_ = false;
+  return text;
 }
 
 void Lexer::unexpected(char c) const {

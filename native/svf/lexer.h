@@ -16,9 +16,18 @@ class Statement {
 
   bool done() const { return next_ == tokens_.size(); }
   // Empty at the end, and "(" at a hex value.
-  std::string_view peek() const;
+  std::string_view peek() const {
+    if (done()) return {};
+    Token token = tokens_[next_];
+    if (!token.length) return "(";
+    return {reinterpret_cast<const char*>(text_.data()) + token.start, token.length};
+  }
   std::string_view word(const char* wanted);
-  bool accept(std::string_view word);
+  bool accept(std::string_view word) {
+    if (peek() != word) return false;
+    next_++;
+    return true;
+  }
   // Swaps the next token's digits into `value`, which saves copying a long scan.
   void take_hex(HexValue& value, std::string_view after);
   [[noreturn]] void fail(const std::string& cause, const std::string& cure = "") const;
@@ -29,7 +38,7 @@ class Statement {
   struct Token {
     uint32_t start, length;  // in text_; for a hex value, its index and 0
   };
-  std::string text_;
+  Bytes text_;
   std::vector<Token> tokens_;
   std::array<HexValue, 4> values_;
   size_t value_count_ = 0, next_ = 0;
@@ -37,19 +46,23 @@ class Statement {
 
 class Lexer {
  public:
+  // Without `keep_digits`, long values are only measured.
+  explicit Lexer(bool keep_digits) : keep_digits_(keep_digits) {}
+
   // Reads from `text` up to the end of a statement. Null means that the text is used up.
   Statement* next(const char*& text, const char* end);
   // Throws if the text stopped inside a statement.
   void finish() const;
 
  private:
-  void read_word(const char*& text, const char* end);
-  void read_hex(const char*& text, const char* end);
+  const char* read_word(const char* text, const char* end);
+  const char* read_hex(const char* text, const char* end);
   void open_hex();
   void add_token(uint32_t start);
   bool skip(char c);
   [[noreturn]] void unexpected(char c) const;
 
+  const bool keep_digits_;
   Statement statement_;
   uint32_t line_ = 1;
   size_t closed_digits_ = 0;  // in the statement's earlier values

@@ -25,7 +25,7 @@ const keepPackagesOut = {
 };
 
 // Our own chunks, Node's modules, and the packages on the way to a first scan.
-const REQUIRED_ON_DEMAND = /\bimport\(("(?:\.\.?\/[^"]+|node:[^"]+|usb|piscina)")\)/g;
+const REQUIRED_ON_DEMAND = /\bimport\(("(?:\.\.?\/[^"]+|node:[^"]+|piscina)")\)/g;
 
 /**
  * esbuild only splits ES modules, but Node loads CommonJS chunks much sooner. Entry points get theirs from

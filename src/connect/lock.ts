@@ -3,7 +3,6 @@
  * its process, and whoever finds it taken can ask who is there.
  */
 import { createHash } from 'node:crypto';
-import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { connect, createServer, isIP } from 'node:net';
@@ -98,12 +97,17 @@ async function lock(key: string, probe: string): Promise<Release> {
   }
 }
 
+async function addressesOf(host: string): Promise<{ address: string }[]> {
+  const { lookup } = await import('node:dns/promises');
+  return lookup(host, { all: true }).catch(() => []);
+}
+
 /** The same for every spelling of one server. */
 async function tcpKey({ family, path }: Selector): Promise<string> {
   const [, bracketed, plain, port = DEFAULT_TCP_PORTS[family]] =
     /^(?:\[(.+)\]|([^:/]+))(?::(\d+))?\/?$/.exec(path) ?? [];
   const host = bracketed ?? plain ?? '';
-  const found = isIP(host) || host === '' ? [] : await lookup(host, { all: true }).catch(() => []);
+  const found = isIP(host) || host === '' ? [] : await addressesOf(host);
   const [address = host] = found.map((entry) => entry.address).sort();
   return `tcp ${address === '::1' ? '127.0.0.1' : address} ${Number(port)}`;
 }

@@ -70,8 +70,9 @@ function irLengthIn(ir: Uint8Array): number | undefined {
   const total = ir.length * 8;
   let end = IR_BITS;
   while (end < total && !getBit(ir, end)) end++;
-  for (let at = end - IR_BITS; at < total; at++) if (getBit(ir, at) !== at >= end) return undefined;
-  return end < total ? end - IR_BITS : undefined;
+  const length = end - IR_BITS;
+  const shiftedIn = (1n << BigInt(total - length)) - (1n << BigInt(IR_BITS));
+  return end < total && valueOf(ir, total - length, length) === shiftedIn ? length : undefined;
 }
 
 function unstable(session: Session, evidence: string): TaplineError {

@@ -20,6 +20,8 @@ export interface Packet {
   readonly request: Buffer;
   readonly replyBytes: number;
   readonly clocks: number;
+  /** Room for `replyBytes`, which the driver may answer in rather than allocate. */
+  readonly reply?: Buffer;
 }
 
 export type OutputPin = ResetPin | 'tck' | 'tms' | 'tdi' | 'enable';

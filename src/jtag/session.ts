@@ -98,6 +98,11 @@ export class Session {
     return { ...this.#wire.stats, sleptMs: this.#sleptMs };
   }
 
+  /** `stats.clocks`, cheap enough to read after each packet. */
+  get clocks(): number {
+    return this.#wire.stats.clocks;
+  }
+
   /** Calls `listener` after each packet, in place of any earlier one. */
   watch(listener: (() => void) | undefined): void {
     this.#wire.onProgress = listener;

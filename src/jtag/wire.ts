@@ -47,7 +47,8 @@ export class Wire {
   readonly #probe: Probe;
   readonly #encoder: NativeEncoder;
   readonly #registers = new Uint32Array(5);
-  readonly #spareRequests: Buffer[] = [];
+  /** Each has room for a request, then for its reply. */
+  readonly #spareBuffers: Buffer[] = [];
   readonly #inFlight: Promise<void>[] = [];
   #fault: Error | undefined;
   #drained = true;
@@ -128,7 +129,8 @@ export class Wire {
   /** Encodes one packet, and returns what sends it. */
   #encode(playback: Playback, op: number, done: number, end: number): (() => void) | undefined {
     const { ops, data } = playback.batch;
-    const buffer = this.#spareRequests.pop() ?? Buffer.alloc(this.#probe.encoding.requestBytes);
+    const { encoding } = this.#probe;
+    const buffer = this.#spareBuffers.pop() ?? Buffer.alloc(encoding.requestBytes + encoding.replyBytes);
     const maxClocks = this.tck
       ? Math.max(MIN_PACKET_CLOCKS, this.tck * PACKET_SECONDS)
       : PACKET_CLOCKS_AT_UNKNOWN_RATE;
@@ -141,20 +143,21 @@ export class Wire {
       this.#register(REPLY_BYTES),
     ];
     if (clocks === 0) {
-      this.#spareRequests.push(buffer);
+      this.#spareBuffers.push(buffer);
       return undefined;
     }
     const request = buffer.subarray(0, this.#register(REQUEST_BYTES));
+    const room = buffer.subarray(encoding.requestBytes, encoding.requestBytes + replyBytes);
     return () => {
       this.#drained = false;
       this.stats.packets++;
-      this.#track(this.#probe.exchange({ request, replyBytes, clocks }), (reply) => {
+      this.#track(this.#probe.exchange({ request, replyBytes, clocks, reply: room }), (reply) => {
         if (reply.length < replyBytes) {
           const message = `${this.#probe.selector} answered with ${reply.length} of ${replyBytes} bytes`;
           throw linkError('PROBE_PROTOCOL', message, 'Reconnect the probe and run again.');
         }
-        this.#spareRequests.push(buffer);
         if (pieces) playback.receive(pieces, reply, complete);
+        this.#spareBuffers.push(buffer);
         this.stats.clocks += clocks;
         if (this.tck) this.stats.clockingMs += (clocks / this.tck) * 1000;
         this.onProgress?.();

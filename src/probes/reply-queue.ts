@@ -5,22 +5,21 @@ interface Reader {
   reject(error: Error): void;
 }
 
-const SLAB_BYTES = 256 * 1024;
-
 /** Cuts a probe's byte stream into the replies that were asked for, in order. */
 export class ReplyQueue {
   /** Bytes asked for and not yet received. */
   outstanding = 0;
   fault: Error | undefined;
   readonly #readers: Reader[] = [];
-  #slab = Buffer.alloc(0);
 
-  expect(bytes: number): Promise<Buffer> {
+  /** The reply goes into `room`, if that is its size. */
+  expect(bytes: number, room?: Buffer): Promise<Buffer> {
     if (this.fault) return Promise.reject(this.fault);
     if (bytes === 0) return Promise.resolve(Buffer.alloc(0));
     this.outstanding += bytes;
+    const reply = room?.length === bytes ? room : Buffer.allocUnsafe(bytes);
     return new Promise((resolve, reject) =>
-      this.#readers.push({ reply: this.#allocate(bytes), filled: 0, resolve, reject }),
+      this.#readers.push({ reply, filled: 0, resolve, reject }),
     );
   }
 
@@ -42,13 +41,5 @@ export class ReplyQueue {
     this.fault ??= error;
     this.outstanding = 0;
     for (const reader of this.#readers.splice(0)) reader.reject(this.fault);
-  }
-
-  /** Node's own pool stops at 4 KiB, and an allocation for each larger reply shows in the profile. */
-  #allocate(bytes: number): Buffer {
-    if (bytes > this.#slab.length) this.#slab = Buffer.allocUnsafeSlow(Math.max(bytes, SLAB_BYTES));
-    const reply = this.#slab.subarray(0, bytes);
-    this.#slab = this.#slab.subarray(bytes);
-    return reply;
   }
 }

@@ -122,11 +122,11 @@ export class ProgramFile {
       chain = await this.#detect(session);
       if (chain) notify('detail', `chain: ${describeChain(chain)}`);
       const { onProgress } = observer;
-      const [base, total] = [session.stats.clocks, this.#player.clocks];
+      const [base, total] = [session.clocks, this.#player.clocks];
       session.watch(
         onProgress &&
           ((): void => {
-            onProgress({ done: Math.min(session.stats.clocks - base, total ?? Infinity), total });
+            onProgress({ done: Math.min(session.clocks - base, total ?? Infinity), total });
           }),
       );
       const outcome = await withTimeout(session, this.path, this.#options.timeout, () =>

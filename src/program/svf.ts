@@ -1,9 +1,8 @@
-import { needsPool, svfBatches } from '../formats/svf/batches.ts';
+import { svfBatches, warmUpFor } from '../formats/svf/batches.ts';
 import { type SvfOptions, type SvfSummary, validateSvf } from '../formats/svf/expand.ts';
 import { type Batch, opAt, opCount } from '../jtag/batch.ts';
 import { NO_PADDING } from '../jtag/builder.ts';
 import { givenPadding } from '../jtag/target.ts';
-import { startPool } from '../support/pool.ts';
 import { formatHz } from '../support/units.ts';
 import { identify, onlyTap } from './identify.ts';
 import type { Loader, LoadOptions, Outcome, Run } from './types.ts';
@@ -31,7 +30,7 @@ function warningsFor({ first, maximumLine }: SvfSummary, options: LoadOptions): 
 }
 
 export const load: Loader = async (source, options) => {
-  if (needsPool(source)) startPool().catch(() => undefined); // It warms up during validation.
+  const warm = warmUpFor(source);
   const start = startState(options);
   const summary = await validateSvf(source, start, options.signal);
   const expansions = new Map<string, Promise<Batch[]>>();
@@ -43,6 +42,7 @@ export const load: Loader = async (source, options) => {
   }
 
   async function* batchesFor(svf: SvfOptions): AsyncGenerator<Batch> {
+    await warm; // Or the pool would start a second worker.
     if (options.shared) {
       const key = JSON.stringify(svf);
       const whole = expansions.get(key) ?? expandWhole(svf);

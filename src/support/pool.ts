@@ -11,16 +11,17 @@ import { type Outcome, unwrap } from './pool-task.ts';
 let pool: Promise<Piscina> | undefined;
 
 /** Starts the worker pool, if it is not running. Idle workers do not keep the process alive. */
-export function startPool(): Promise<Piscina> {
+function startPool(): Promise<Piscina> {
   pool ??= import('piscina').then(
     ({ Piscina }) =>
       new Piscina({
-        minThreads: 1,
+        minThreads: 0,
         maxThreads: Math.max(2, Math.min(8, availableParallelism())),
         // A streaming task mostly waits for its reader, and must not hold up the tasks behind it.
         concurrentTasksPerWorker: 64,
         atomics: 'disabled',
-        idleTimeout: 10_000,
+        // A worker that is still there when the process ends delays that by 20 ms.
+        idleTimeout: 100,
         recordTiming: false,
       }),
   );

@@ -7,7 +7,7 @@ import { largeBuffer } from './native.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 const HELD_BYTES = 2 ** 20;
-const TURN_MS = 10;
+const TURN_MS = 1;
 
 /** A file that can be read more than once, from any thread, with the same result each time. */
 export interface Source {

@@ -1,11 +1,12 @@
+import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
-import { expandSvfInPool } from '../../src/formats/svf/batches.ts';
+import { expandSvfInPool, svfBatches } from '../../src/formats/svf/batches.ts';
 import { expandSvf } from '../../src/formats/svf/expand.ts';
-import { inspect, program } from '../../src/index.ts';
+import { inspect, program, ProgramFile, withSession } from '../../src/index.ts';
 import { openSource } from '../../src/support/source.ts';
 import { scratch } from '../support/scratch.ts';
 import { chattySvf, failureOf, playSvf } from '../support/svf.ts';
@@ -171,6 +172,18 @@ describe('a bad file', () => {
     expect(events).toEqual([]);
   });
 
+  it('has the bits of a long value counted exactly, however it is padded and wrapped', async () => {
+    const sizes = fc.tuple(fc.integer({ min: 2, max: 120_000 }), fc.nat(15_000), fc.integer({ min: 1, max: 9000 }));
+    const property = fc.asyncProperty(sizes, async ([bits, zeros, width]) => {
+      const digits = '0'.repeat(zeros) + (1n << BigInt(bits - 1)).toString(16);
+      const value = digits.replace(new RegExp(`.{${width}}`, 'g'), '$&\n');
+      const read = (length) => inspect(scratch('long.svf', `SDR ${length} TDI (${value});`));
+      expect(await read(bits)).toMatchObject({ bits });
+      expect((await failureOf(read(bits - 1))).message).toContain(`TDI has ${bits} bits`);
+    });
+    await fc.assert(property, { numRuns: 40 });
+  });
+
   it('is refused if leading zeros swell a value', async () => {
     const { error } = await playSvf(`HDR 8 TDI (${'0'.repeat(300_000)});`);
     expect(error?.message).toMatch(/longer than its scan by more than the limit/);
@@ -235,7 +248,7 @@ describe('text as people save it', () => {
   });
 });
 
-describe('in the worker pool', () => {
+describe('expansion', () => {
   const collect = async (batches) => {
     const all = [];
     for await (const { ops, data, ...rest } of batches)
@@ -243,17 +256,26 @@ describe('in the worker pool', () => {
     return all;
   };
 
-  it('gives the batches that this thread does', async () => {
+  it('gives the same batches in a worker, ahead of the reader and on demand', async () => {
     const source = await openSource(scratch('long.svf', chattySvf(12_000)));
     const inPool = await collect(expandSvfInPool(source, {}));
     expect(inPool.length).toBeGreaterThan(3);
     expect(inPool).toEqual(await collect(expandSvf(source, {})));
+    expect(inPool).toEqual(await collect(svfBatches(source, {})));
   });
 
-  it('passes an error on whole', async () => {
-    const error = await failureOf(
-      collect(expandSvfInPool(await openSource(scratch('bad.svf', `${IDCODE}SDR;`)), {})),
-    );
-    expect(error).toMatchObject({ code: 'BAD_FILE', details: { line: 3 } });
+  it.each([expandSvfInPool, svfBatches])('passes an error on whole', async (batches) => {
+    const source = await openSource(scratch('bad.svf', `${chattySvf(4000)}SDR;`));
+    const error = await failureOf(collect(batches(source, {})));
+    expect(error).toMatchObject({ code: 'BAD_FILE', details: { line: 20_001 } });
+  });
+
+  it('plays a file that is large enough for the pool, and again once the worker has gone', async () => {
+    const file = await ProgramFile.load(scratch('large.svf', `${IDCODE}${' '.repeat(32 * 2 ** 20)}${IDCODE}`));
+    for (const idleMs of [0, 300]) {
+      await setTimeout(idleMs);
+      const result = await withSession({ probe: 'sim:xc7a35t' }, (session) => file.play(session));
+      expect(result.verification).toBe('2 TDO checks passed');
+    }
   });
 });

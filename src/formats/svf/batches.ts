@@ -1,5 +1,5 @@
 import { on } from 'node:events';
-import { MessageChannel } from 'node:worker_threads';
+import { setImmediate } from 'node:timers/promises';
 
 import type { Batch } from '../../jtag/batch.ts';
 import { runInPool } from '../../support/pool.ts';
@@ -8,20 +8,41 @@ import { expandSvf, type SvfOptions } from './expand.ts';
 import type { ExpandTask } from './expand.worker.ts';
 
 /** Below this, expanding takes less time than starting a worker. */
-const POOL_FROM_BYTES = 4 * 2 ** 20;
+const POOL_FROM_BYTES = 32 * 2 ** 20;
 /** SVF text packs about this well. */
 const GZIP_RATIO = 16;
+const WORKER = 'formats/svf/expand';
 
-export function needsPool(source: Source): boolean {
+function needsPool(source: Source): boolean {
   return source.size * (source.gzipped ? GZIP_RATIO : 1) >= POOL_FROM_BYTES;
+}
+
+/** Gets a worker ready, if the file is going to need one. */
+export async function warmUpFor(source: Source): Promise<void> {
+  if (needsPool(source)) await runInPool(WORKER, undefined).catch(() => undefined);
+}
+
+/** Expands on this thread, one batch ahead of the reader. */
+async function* expandSvfAhead(source: Source, options: SvfOptions): AsyncGenerator<Batch> {
+  const batches = expandSvf(source, options);
+  let next = batches.next();
+  try {
+    for (let step; !(step = await next).done; yield step.value) {
+      // After the reader has put this batch on the wire.
+      next = setImmediate().then(() => batches.next());
+      next.catch(() => undefined); // Reported above, in its turn.
+    }
+  } finally {
+    await batches.return(undefined);
+  }
 }
 
 /** Expands in a worker, one batch ahead of the reader. Batches are transferred, not copied. */
 export async function* expandSvfInPool(source: Source, options: SvfOptions): AsyncGenerator<Batch> {
-  const { port1: port, port2 } = new MessageChannel();
+  const { port1: port, port2 } = new (await import('node:worker_threads')).MessageChannel();
   const task: ExpandTask = { source, options, port: port2 };
   const messages = on(port, 'message') as AsyncIterable<[Batch | Error | null]>;
-  runInPool('formats/svf/expand', task, [port2]).catch((error: unknown) => port.emit('message', error));
+  runInPool(WORKER, task, [port2]).catch((error: unknown) => port.emit('message', error));
   try {
     for await (const [message] of messages) {
       if (message === null) return;
@@ -36,5 +57,5 @@ export async function* expandSvfInPool(source: Source, options: SvfOptions): Asy
 
 /** The file as scan batches. The next is made while this one is on the wire. */
 export function svfBatches(source: Source, options: SvfOptions): AsyncGenerator<Batch> {
-  return needsPool(source) ? expandSvfInPool(source, options) : expandSvf(source, options);
+  return needsPool(source) ? expandSvfInPool(source, options) : expandSvfAhead(source, options);
 }

@@ -11,7 +11,10 @@ export interface ExpandTask {
   port: MessagePort;
 }
 
-export default poolTask(async ({ source, options, port }: ExpandTask): Promise<void> => {
+/** With no task, it only loads this module. */
+export default poolTask(async (task: ExpandTask | undefined): Promise<void> => {
+  if (!task) return;
+  const { source, options, port } = task;
   let answer: (more: boolean) => void = () => undefined;
   let asked = Promise.resolve(true);
   port.on('message', () => {

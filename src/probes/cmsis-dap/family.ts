@@ -51,7 +51,7 @@ async function identify(found: UsbDevice): Promise<DapDevice[]> {
 }
 
 async function survey(port?: string): Promise<{ probes: DapDevice[]; fault: unknown }> {
-  const devices = (await usbDevices()).filter((device) => port === undefined || device.port === port);
+  const devices = usbDevices().filter((device) => port === undefined || device.port === port);
   const all = (await Promise.all(devices.map(identify))).flat();
   return {
     probes: all.filter(({ strings }) => strings.fault === undefined),

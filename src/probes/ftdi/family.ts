@@ -15,8 +15,8 @@ const DIGILENT_CURE = 'Name it: ftdi:digilent-hs2, ftdi:digilent-hs3 or ftdi:dig
 
 type FtdiDevice = UsbDevice & { readonly chip: Chip };
 
-async function attached(cables: readonly Cable[]): Promise<FtdiDevice[]> {
-  return (await usbDevices()).flatMap((found) => {
+function attached(cables: readonly Cable[]): FtdiDevice[] {
+  return usbDevices().flatMap((found) => {
     const chip = CHIPS[found.device.deviceDescriptor.bcdDevice];
     return chip && cables.some((cable) => fitsCable(cable, found.vid, found.pid)) ? [{ ...found, chip }] : [];
   });
@@ -67,7 +67,7 @@ async function open(selector: Selector): Promise<Probe> {
   };
   return openUsbProbe(
     selector,
-    await attached(given ? [given] : [...CABLES.values()]),
+    attached(given ? [given] : [...CABLES.values()]),
     interfaceOf,
     async (link, name, { chip }) => {
       const probe = new MpsseProbe(name, new FtdiChannel(link, channel), chip, cable, fallingEdge);
@@ -86,5 +86,5 @@ async function describe(device: FtdiDevice): Promise<AttachedProbe> {
 
 export const family: ProbeFamily = {
   open,
-  list: async () => Promise.all((await attached([...CABLES.values()])).map(describe)),
+  list: async () => Promise.all(attached([...CABLES.values()]).map(describe)),
 };

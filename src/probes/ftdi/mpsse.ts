@@ -72,10 +72,10 @@ export class MpsseProbe implements Probe {
       throw this.#channel.link.protocolError('did not enter MPSSE mode');
   }
 
-  async exchange({ request, replyBytes, clocks }: Packet): Promise<Uint8Array> {
+  async exchange({ request, replyBytes, clocks, reply: room }: Packet): Promise<Uint8Array> {
     const { deadline } = this.#channel.link;
     deadline.addClocks(clocks);
-    const reply = this.#channel.exchange(request, replyBytes);
+    const reply = this.#channel.exchange(request, replyBytes, room);
     if (replyBytes > 0 || deadline.backlogMs < MAX_BACKLOG_MS) return reply;
     return (await Promise.all([reply, this.drain()]))[0];
   }

@@ -16,7 +16,7 @@ const isJLink = ({ vid, pid }: UsbDevice): boolean =>
   ((pid >= 0x1010 && pid <= 0x1018) ||
     [0x101, 0x102, 0x103, 0x104, 0x105, 0x107, 0x108, 0x1020, 0x1051, 0x1055].includes(pid));
 
-const attached = async (): Promise<UsbDevice[]> => (await usbDevices()).filter(isJLink);
+const attached = (): UsbDevice[] => usbDevices().filter(isJLink);
 
 function interfaceOf(found: UsbDevice): number {
   const vendor = interfacesOf(found).find(
@@ -38,13 +38,13 @@ export const family: ProbeFamily = {
     refusePath(selector);
     allowOptions(selector, [...USB_OPTIONS, 'vector']);
     const vectorBytes = integerOption(selector, 'vector', 8, 8191) ?? DEFAULT_VECTOR_BYTES;
-    return openUsbProbe(selector, await attached(), interfaceOf, (link, name) =>
+    return openUsbProbe(selector, attached(), interfaceOf, (link, name) =>
       JLinkProbe.start(name, new UsbStream(link), vectorBytes),
     );
   },
 
   list: async () =>
     Promise.all(
-      (await attached()).map(async (found) => listing('jlink', '', found, 'J-Link', await stringsOf(found))),
+      attached().map(async (found) => listing('jlink', '', found, 'J-Link', await stringsOf(found))),
     ),
 };

@@ -34,7 +34,7 @@ class BitbangProbe implements Probe {
     // A packet ends with the levels that it leaves, then a read.
     const levels = (packet.request.at(-2) ?? ZERO) - ZERO;
     Object.assign(this.#levels, { tck: false, tms: (levels & 2) !== 0, tdi: (levels & 1) !== 0 });
-    return this.#send(packet.request, packet.replyBytes);
+    return this.#send(packet.request, packet.replyBytes, packet.reply);
   }
 
   /** The protocol has no rate. */
@@ -61,8 +61,8 @@ class BitbangProbe implements Probe {
     return this.#link.close('Q');
   }
 
-  async #send(request: Buffer, replyBytes: number): Promise<Uint8Array> {
-    const reply = await this.#link.exchange(request, replyBytes);
+  async #send(request: Buffer, replyBytes: number, room?: Buffer): Promise<Uint8Array> {
+    const reply = await this.#link.exchange(request, replyBytes, 0, room);
     if (reply.every((byte) => byte === ZERO || byte === ONE)) return reply;
     throw this.#link.protocolError('answered with something other than 0 or 1');
   }

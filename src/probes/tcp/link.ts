@@ -54,9 +54,9 @@ export class TcpLink {
   }
 
   /** Writes the request at once, in one piece. Its buffer is free again when the reply has come. */
-  async exchange(request: Uint8Array, replyBytes: number, clocks = 0): Promise<Buffer> {
+  async exchange(request: Uint8Array, replyBytes: number, clocks = 0, room?: Buffer): Promise<Buffer> {
     if (!this.#replies.fault) this.#socket.write(request);
-    const reply = this.#replies.expect(replyBytes);
+    const reply = this.#replies.expect(replyBytes, room);
     this.deadline.addClocks(clocks);
     this.#pending++;
     try {

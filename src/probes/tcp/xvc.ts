@@ -31,10 +31,10 @@ class XvcProbe implements Probe {
     this.encoding = { protocol: 'vector', headroom: HEADER_BYTES, requestBytes, replyBytes: vectorBytes };
   }
 
-  exchange({ request, replyBytes, clocks }: Packet): Promise<Uint8Array> {
+  exchange({ request, replyBytes, clocks, reply }: Packet): Promise<Uint8Array> {
     request.set(SHIFT);
     request.writeUInt32LE(clocks, SHIFT.length);
-    return this.#window.run(() => this.#link.exchange(request, replyBytes, clocks));
+    return this.#window.run(() => this.#link.exchange(request, replyBytes, clocks, reply));
   }
 
   async setTck(hz: number): Promise<number | undefined> {

@@ -11,8 +11,8 @@ const BLASTER_I = [0x6001, 0x6002, 0x6003];
 const BLASTER_II = [0x6010, 0x6810];
 const SECOND_KIND = "the USB-Blaster II is unsupported; it needs Altera's firmware";
 
-const attached = async (): Promise<UsbDevice[]> =>
-  (await usbDevices()).filter(
+const attached = (): UsbDevice[] =>
+  usbDevices().filter(
     ({ vid, pid }) => vid === ALTERA && [...BLASTER_I, ...BLASTER_II].includes(pid),
   );
 
@@ -35,10 +35,10 @@ export const family: ProbeFamily = {
   async open(selector) {
     refusePath(selector);
     allowOptions(selector, USB_OPTIONS);
-    return openUsbProbe(selector, await attached(), interfaceOf, (link, name) =>
+    return openUsbProbe(selector, attached(), interfaceOf, (link, name) =>
       UsbBlasterProbe.start(name, new FtdiChannel(link, 0)),
     );
   },
 
-  list: async () => Promise.all((await attached()).map(describe)),
+  list: async () => Promise.all(attached().map(describe)),
 };

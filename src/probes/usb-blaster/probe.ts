@@ -42,9 +42,9 @@ export class UsbBlasterProbe implements Probe {
     return new UsbBlasterProbe(selector, channel);
   }
 
-  exchange({ request, replyBytes }: Packet): Promise<Uint8Array> {
+  exchange({ request, replyBytes, reply }: Packet): Promise<Uint8Array> {
     this.#pins = request.at(-1) ?? AT_REST;
-    return this.#channel.exchange(request, replyBytes);
+    return this.#channel.exchange(request, replyBytes, reply);
   }
 
   async drain(): Promise<void> {

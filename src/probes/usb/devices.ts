@@ -1,5 +1,7 @@
 /** Finding USB probes, and picking one by serial number or hub port. */
-import type { Device, InterfaceDescriptor } from 'usb';
+import { createRequire } from 'node:module';
+
+import type { Device, InterfaceDescriptor, usb } from 'usb';
 
 import type { Selector } from '../../jtag/selector.ts';
 import { linkError, messageOf } from '../../support/errors.ts';
@@ -25,10 +27,11 @@ export interface UsbStrings {
 /** The selector options that every USB family takes. */
 export const USB_OPTIONS = ['serial', 'port', 'timeout'];
 
-export async function usbDevices(): Promise<UsbDevice[]> {
+export function usbDevices(): UsbDevice[] {
   let devices: Device[];
   try {
-    devices = (await import('usb')).getDeviceList();
+    // Not the package's index, which also loads its WebUSB layer.
+    devices = (createRequire(import.meta.filename)('usb/dist/usb') as typeof usb).getDeviceList();
   } catch (error) {
     throw linkError(
       'USB_UNAVAILABLE',

@@ -20,8 +20,8 @@ export class UsbStream {
   }
 
   /** Reads are in flight during the write, or a reply larger than the probe's FIFO would stall both. */
-  async exchange(request: Buffer, replyBytes: number): Promise<Buffer> {
-    const both = Promise.all([this.link.write(request), this.#replies.expect(replyBytes)]);
+  async exchange(request: Buffer, replyBytes: number, room?: Buffer): Promise<Buffer> {
+    const both = Promise.all([this.link.write(request), this.#replies.expect(replyBytes, room)]);
     this.#keepReading();
     return (await this.link.guard(both))[1];
   }
