@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
+import type Sqlite from 'better-sqlite3';
 import {
   CamelCasePlugin,
   type Dialect,
@@ -11,6 +12,7 @@ import {
   type PostgresPool,
   type PostgresPoolClient,
   sql,
+  type SqliteDatabase,
   SqliteDialect,
 } from 'kysely';
 import type { Pool } from 'pg';
@@ -23,6 +25,9 @@ const PATIENCE_MS = 10_000;
 /** SQLite waits for a lock without yielding, which would stall every probe; so it waits in short turns. */
 const SQLITE_TURN_MS = 20;
 const CONNECT_MS = 5000;
+const KEPT_STATEMENTS = 64;
+/** A run mostly appends. The driver's 16 MB would fill as the ledger grows, with pages that are not read again. */
+const SQLITE_CACHE_KIB = 1024;
 const ADVISORY_LOCK = 0x7461706c;
 
 export interface Engine {
@@ -49,13 +54,32 @@ export async function patiently<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
+/** Kysely prepares each query anew, and the garbage collector cannot see how much memory that leaves behind. */
+function reusingStatements(database: Sqlite.Database): SqliteDatabase {
+  const prepared = new Map<string, Sqlite.Statement>();
+  return {
+    prepare(text) {
+      const known = prepared.get(text);
+      if (known && !known.busy) return known;
+      const statement = database.prepare(text);
+      if (prepared.size < KEPT_STATEMENTS && /^(select|insert|update) /.test(text))
+        prepared.set(text, statement);
+      return statement;
+    },
+    get inTransaction() {
+      return database.inTransaction;
+    },
+    close: () => void database.close(),
+  };
+}
+
 async function sqlite(location: string, create: boolean): Promise<Engine> {
   const { default: Database } = await import('better-sqlite3');
   // Resolved, so that no name such as ":memory:" can mean a ledger that is not on disk.
   const path = resolve(location);
   if (create) mkdirSync(dirname(path), { recursive: true });
   const database = new Database(path, { fileMustExist: !create, timeout: SQLITE_TURN_MS });
-  const db = kysely(new SqliteDialect({ database }));
+  const db = kysely(new SqliteDialect({ database: reusingStatements(database) }));
   return {
     db,
     exclusively: (work) =>
@@ -74,7 +98,8 @@ async function sqlite(location: string, create: boolean): Promise<Engine> {
       return (await query.execute(connection)).rows.map(({ name }) => name);
     },
     async adopt() {
-      for (const setting of ['journal_mode = wal', 'synchronous = full', 'fullfsync = on'])
+      const durable = ['journal_mode = wal', 'synchronous = full', 'fullfsync = on'];
+      for (const setting of [...durable, `cache_size = -${SQLITE_CACHE_KIB}`])
         await sql.raw(`pragma ${setting}`).execute(db);
     },
   };
