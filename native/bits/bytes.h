@@ -8,8 +8,8 @@ namespace tapline {
 // A growable buffer that, unlike std::vector, does not clear memory that is about to be overwritten.
 class Bytes {
  public:
-  uint8_t* data() { return data_.get(); }
-  const uint8_t* data() const { return data_.get(); }
+  uint8_t* data() { return data_; }
+  const uint8_t* data() const { return data_; }
   size_t size() const { return size_; }
   void clear() { size_ = 0; }
 
@@ -33,11 +33,18 @@ class Bytes {
 
   void grow(size_t needed);
 
-  std::unique_ptr<uint8_t, Free> data_;
+  std::unique_ptr<uint8_t, Free> memory_;
+  uint8_t* data_ = nullptr;
   size_t size_ = 0, capacity_ = 0;
 };
 
-// Faulting in a long scan's pages one by one takes longer than decoding it, so ask for large ones.
-void prefer_large_pages(void* memory, size_t bytes);
+constexpr size_t kLargePage = 2 << 20;
+
+// Faulting in a long scan's pages one by one takes longer than decoding it, so it is put on large ones.
+// Allocate this many bytes, and on_large_pages says where in them the `bytes` start.
+constexpr size_t with_large_page_room(size_t bytes) {
+  return bytes < kLargePage ? bytes : bytes + 2 * kLargePage;
+}
+uint8_t* on_large_pages(uint8_t* memory, size_t bytes);
 
 }  // namespace tapline

@@ -19,7 +19,8 @@ inline std::string print_classes(const tapline::java::Symbols& symbols) {
       out << std::string_view(error.what());
     }
   }
-  print_index_json(out, symbols);
+  out << symbols.check_index();
+  print_index_json(out, symbols, 0, symbols.class_count());
   // Nothing from a file may reach a terminal as a control character.
   if (std::ranges::any_of(out.view(), [](uint8_t byte) { return byte < ' ' && byte != '\n'; })) std::abort();
   return std::string(out.view());

@@ -22,11 +22,6 @@ void print_list(Text& out, std::string_view key, const Items& items, Print print
   out << ']';
 }
 
-void open_class(Text& out, const Summary& summary) {
-  out << "{\"descriptor\":\"" << Escaped{summary.descriptor}
-      << "\",\"sourceFile\":" << Optional{summary.source_file};
-}
-
 void print_code(Text& out, const Symbols& symbols, const Code& code, bool with_code, Budget& budget) {
   out << "{\"offset\":" << code.offset << ",\"length\":" << symbols.length_of(code.bytes)
       << ",\"slots\":" << code.slots;
@@ -68,7 +63,8 @@ void print_instructions_json(Text& out, const Disassembler& disassembler, const 
 }
 
 void print_class_json(Text& out, const Symbols& symbols, const Class& type, bool with_code, Budget& budget) {
-  open_class(out, type);
+  out << "{\"descriptor\":\"" << Escaped{type.descriptor}
+      << "\",\"sourceFile\":" << Optional{type.source_file};
   out << ",\"bytecode\":" << (symbols.is_dalvik() ? "\"dalvik\"" : "\"jvm\"") << ",\"access\":" << type.access
       << ",\"superclass\":" << Optional{type.superclass};
   print_list(out, "interfaces", type.interfaces,
@@ -86,13 +82,13 @@ void print_class_json(Text& out, const Symbols& symbols, const Class& type, bool
   out << '}';
 }
 
-void print_index_json(Text& out, const Symbols& symbols) {
+void print_index_json(Text& out, const Symbols& symbols, uint32_t first, uint32_t end) {
   Budget budget;
   out << '[';
-  for (uint32_t index = 0; index < symbols.class_count(); index++) {
-    Summary summary = symbols.summary(index);
-    budget.spend(64 + summary.descriptor.size() + summary.source_file.size());
-    out << (index ? ",\"" : "\"") << Escaped{summary.descriptor} << "\"," << Optional{summary.source_file};
+  for (uint32_t index = first; index < end; index++) {
+    Summary summary = symbols.charged_summary(index, budget);
+    out << (index > first ? ",\"" : "\"") << Escaped{summary.descriptor} << "\","
+        << Optional{summary.source_file};
   }
   out << ']';
 }

@@ -87,6 +87,23 @@ class Symbols : public Disassembler {
   virtual uint32_t class_count() const = 0;
   virtual Summary summary(uint32_t index) const = 0;
   virtual Class decode_class(uint32_t index, Budget& budget) const = 0;
+
+  Summary charged_summary(uint32_t index, Budget& budget) const {
+    Summary found = summary(index);
+    budget.spend(64 + found.descriptor.size() + found.source_file.size());
+    return found;
+  }
+
+  // Checks the names of every class, and gives the sum of their lengths in bytes.
+  uint64_t check_index() const {
+    Budget budget;
+    uint64_t bytes = 0;
+    for (uint32_t index = 0; index < class_count(); index++) {
+      Summary found = charged_summary(index, budget);
+      bytes += found.descriptor.size() + found.source_file.size();
+    }
+    return bytes;
+  }
 };
 
 // Calls visit(pc, instruction) for each instruction.

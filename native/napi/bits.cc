@@ -55,15 +55,21 @@ Napi::Object kernel_set(Napi::Env env, const Kernels& set) {
 
 }  // namespace
 
+Napi::Uint8Array large_array(Napi::Env env, size_t bytes) {
+  // By way of a Buffer, whose memory is not cleared first.
+  auto buffer = Napi::Buffer<uint8_t>::New(env, with_large_page_room(bytes));
+  size_t offset = size_t(on_large_pages(buffer.Data(), bytes) - buffer.Data());
+  return Napi::Uint8Array::New(env, bytes, buffer.ArrayBuffer(), offset);
+}
+
 static const Exporter exporter([](Napi::Env env, Napi::Object exports) {
   Napi::Array sets = Napi::Array::New(env);
   for (const Kernels* set : available_kernels()) sets[sets.Length()] = kernel_set(env, *set);
   exports["kernelSets"] = sets;
   exports["kernels"] = kernel_set(env, kernels());
   exports["copyBits"] = Napi::Function::New(env, copy);
-  exports["preferLargePages"] = Napi::Function::New(env, [](const CallbackInfo& info) {
-    prefer_large_pages(span_of(info[0]).data(), span_of(info[0]).size());
-  });
+  exports["largeArray"] = Napi::Function::New(
+      env, [](const CallbackInfo& info) { return large_array(info.Env(), uint32(info[0])); });
   exports["discard"] =
       Napi::Function::New(env, [](const CallbackInfo& info) { info[0].As<Napi::ArrayBuffer>().Detach(); });
 });

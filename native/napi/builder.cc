@@ -111,16 +111,14 @@ Padding padding_of(Napi::Value value) {
 Napi::Value take_batch(Napi::Env env, Builder& builder) {
   BatchView view = builder.view();
   size_t op_bytes = view.ops.size_bytes();
-  // By way of a Buffer, whose memory is not cleared first.
-  auto buffer = Napi::Buffer<uint8_t>::New(env, op_bytes + view.data.size()).ArrayBuffer();
-  prefer_large_pages(buffer.Data(), buffer.ByteLength());
-  if (op_bytes) std::memcpy(buffer.Data(), view.ops.data(), op_bytes);
-  if (view.data.size())
-    std::memcpy(static_cast<uint8_t*>(buffer.Data()) + op_bytes, view.data.data(), view.data.size());
+  Napi::Uint8Array room = large_array(env, op_bytes + view.data.size());
+  if (op_bytes) std::memcpy(room.Data(), view.ops.data(), op_bytes);
+  if (view.data.size()) std::memcpy(room.Data() + op_bytes, view.data.data(), view.data.size());
 
   Napi::Object batch = Napi::Object::New(env);
-  batch["ops"] = Napi::Uint32Array::New(env, op_bytes / 4, buffer, 0);
-  batch["data"] = Napi::Uint8Array::New(env, view.data.size(), buffer, op_bytes);
+  batch["ops"] = Napi::Uint32Array::New(env, op_bytes / 4, room.ArrayBuffer(), room.ByteOffset());
+  batch["data"] =
+      Napi::Uint8Array::New(env, view.data.size(), room.ArrayBuffer(), room.ByteOffset() + op_bytes);
   batch["tdoBytes"] = double(builder.tdo_bytes());
   batch["clocks"] = double(builder.clocks());
   batch["checks"] = double(builder.checks());

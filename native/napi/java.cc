@@ -55,9 +55,17 @@ Napi::Value class_file_size(const CallbackInfo& info) {
   return Napi::Number::New(info.Env(), double(jvm::ClassFile(span_of(info[0]), false).size()));
 }
 
+Napi::Value java_check_index(const CallbackInfo& info) {
+  auto symbols = open_image(info[0]);
+  Napi::Object result = Napi::Object::New(info.Env());
+  result["nameBytes"] = double(symbols->check_index());
+  result["classes"] = double(symbols->class_count());
+  return result;
+}
+
 Napi::Value java_index(const CallbackInfo& info) {
   java::Text out;
-  java::print_index_json(out, *open_image(info[0]));
+  java::print_index_json(out, *open_image(info[0]), uint32(info[1]), uint32(info[2]));
   return string_of(info.Env(), out);
 }
 
@@ -134,6 +142,7 @@ static const Exporter exporter([](Napi::Env env, Napi::Object exports) {
   exports["dexFindClass"] = Napi::Function::New(env, reporting<dex_find_class>);
   exports["dexPageBytes"] = double(java::kPageBytes);
   exports["classFileSize"] = Napi::Function::New(env, reporting<class_file_size>);
+  exports["javaCheckIndex"] = Napi::Function::New(env, reporting<java_check_index>);
   exports["javaIndex"] = Napi::Function::New(env, reporting<java_index>);
   exports["javaPrint"] = Napi::Function::New(env, reporting<java_print>);
   exports["javaClassAt"] = Napi::Function::New(env, reporting<java_class_at>);

@@ -17,12 +17,16 @@ constexpr double kMaxWaitSeconds = 86'400;
 
 }  // namespace
 
-Expander::Expander(const Options& options) : options_(options), lexer_(!options.validate_only), builder_(options.start) {
+Expander::Expander(const Options& options)
+    : options_(options), lexer_(!options.validate_only), builder_(options.start) {
   builder_.padding = options.padding;
   builder_.strict = options.strict;
 }
 
-bool Expander::ready() const { return builder_.size() >= (options_.validate_only ? kDroppedBatchBytes : kBatchBytes) && !builder_.in_loop(); }
+bool Expander::ready() const {
+  return builder_.size() >= (options_.validate_only ? kDroppedBatchBytes : kBatchBytes) &&
+         !builder_.in_loop();
+}
 
 size_t Expander::feed(std::string_view text) {
   const char *at = text.data(), *end = at + text.size();

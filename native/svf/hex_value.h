@@ -28,7 +28,7 @@ class HexValue {
 
   Bytes bytes_;
   size_t dropped_bytes_ = 0, dropped_bits_ = 0;  // ahead of bytes_; the bits are the significant ones
-  bool odd_ = false;  // the last byte has only its high digit
+  bool odd_ = false;                             // the last byte has only its high digit
 };
 
 }  // namespace tapline::svf

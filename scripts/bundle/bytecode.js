@@ -15,4 +15,5 @@ const scripts = names.map((name) => ({ name, script: compile(name) }));
 setFlagsFromString('--lazy');
 
 mkdirSync(BYTECODE);
-for (const { name, script } of scripts) writeFileSync(join(BYTECODE, `${name}.bin`), script.createCachedData());
+for (const { name, script } of scripts)
+  writeFileSync(join(BYTECODE, `${name}.bin`), script.createCachedData());

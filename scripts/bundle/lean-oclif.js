@@ -50,7 +50,9 @@ export const leanOclif = {
     bundler.onResolve({ filter: /^[^./]/ }, ({ path, importer }) =>
       OCLIF.test(importer) && path in STAND_INS ? { path, namespace: 'stand-in' } : undefined,
     );
-    bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ contents: STAND_INS[path] ?? '' }));
+    bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({
+      contents: STAND_INS[path] ?? '',
+    }));
     // The first localeCompare sets ICU up, which takes a tenth of start-up. Command ids are ASCII.
     bundler.onLoad({ filter: /@oclif.core.lib.config.plugin\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, 'utf8').replace('a.id.localeCompare(b.id)', '(a.id < b.id ? -1 : 1)'),

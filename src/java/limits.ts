@@ -10,8 +10,8 @@ export const JAVA_LIMITS = {
   dexFiles: 256,
   /** Classes in one file, archive, folder or VM. */
   classes: 250_000,
-  /** Characters of all their descriptors and source file names. */
-  indexCharacters: 48 * 2 ** 20,
+  /** All their descriptors and source file names. */
+  indexBytes: 48 * 2 ** 20,
   /** Places that one location may stand for. */
   places: 10_000,
   /** Java frames, or native frames, on one stack. */
@@ -32,5 +32,3 @@ export const JAVA_LIMITS = {
   /** How long GDB may take over anything but running the target. */
   gdbSeconds: 120,
 } as const;
-
-export const mebibytes = (bytes: number): string => `${bytes / 2 ** 20} MiB`;

@@ -18,9 +18,7 @@ export class ReplyQueue {
     if (bytes === 0) return Promise.resolve(Buffer.alloc(0));
     this.outstanding += bytes;
     const reply = room?.length === bytes ? room : Buffer.allocUnsafe(bytes);
-    return new Promise((resolve, reject) =>
-      this.#readers.push({ reply, filled: 0, resolve, reject }),
-    );
+    return new Promise((resolve, reject) => this.#readers.push({ reply, filled: 0, resolve, reject }));
   }
 
   /** Copies received bytes out. Returns how many nobody had asked for. */

@@ -5,6 +5,7 @@ import { fileError, TaplineError } from '../support/errors.ts';
 import { refuseForeignContent } from '../support/foreign-content.ts';
 import { openSource, readChunks } from '../support/source.ts';
 import { decodeText } from '../support/text.ts';
+import { mebibytes } from '../support/units.ts';
 import { splitWords } from './language/arguments.ts';
 import { checkProgram } from './language/check.ts';
 import { hasMacro } from './language/macros.ts';
@@ -77,7 +78,7 @@ export class Library {
     const chunks = [];
     for await (const chunk of readChunks(await openSource(path))) {
       if ((this.#bytes += chunk.length) > SCRIPT_LIMITS.fileBytes)
-        throw fileError(path, `the scripts are above the limit of ${SCRIPT_LIMITS.fileBytes / 2 ** 20} MiB`);
+        throw fileError(path, `the scripts are above the limit of ${mebibytes(SCRIPT_LIMITS.fileBytes)}`);
       chunks.push(Buffer.from(chunk));
     }
     const bytes = Buffer.concat(chunks);

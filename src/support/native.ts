@@ -39,7 +39,6 @@ export function discard(buffer: ArrayBufferLike): void {
 
 /** Uncleared memory for a whole file. Faulting small pages in would take longer than reading it. */
 export function largeBuffer(bytes: number): Buffer<ArrayBuffer> {
-  const buffer = Buffer.allocUnsafeSlow(bytes);
-  addon<{ preferLargePages(buffer: Buffer): void }>().preferLargePages(buffer);
-  return buffer;
+  const array = addon<{ largeArray(bytes: number): Uint8Array<ArrayBuffer> }>().largeArray(bytes);
+  return Buffer.from(array.buffer, array.byteOffset, bytes);
 }

@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { fileError, messageOf, systemCode, TaplineError } from './errors.ts';
 import { LIMITS } from './limits.ts';
 import { largeBuffer } from './native.ts';
+import { mebibytes } from './units.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 const HELD_BYTES = 2 ** 20;
@@ -60,8 +61,11 @@ export async function collect(
 }
 
 function tooLarge(path: string, bytes: number): TaplineError {
-  const limit = `${bytes / 2 ** 20} MiB`;
-  return fileError(path, `it is above the file size limit of ${limit}`, 'Check that it is the right file.');
+  return fileError(
+    path,
+    `it is above the file size limit of ${mebibytes(bytes)}`,
+    'Check that it is the right file.',
+  );
 }
 
 export async function openSource(path: string): Promise<Source> {

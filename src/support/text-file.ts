@@ -2,6 +2,7 @@ import { fileError } from './errors.ts';
 import { refuseForeignContent } from './foreign-content.ts';
 import { openSource, readChunks } from './source.ts';
 import { decodeText } from './text.ts';
+import { mebibytes } from './units.ts';
 
 /** Reads a small file whole, and refuses one above `maxBytes` without holding it. */
 export async function readSmall(path: string, maxBytes: number): Promise<Buffer> {
@@ -9,7 +10,7 @@ export async function readSmall(path: string, maxBytes: number): Promise<Buffer>
   let length = 0;
   for await (const chunk of readChunks(await openSource(path))) {
     if ((length += chunk.length) > maxBytes) {
-      const limit = maxBytes < 2 ** 20 ? `${maxBytes / 1024} KiB` : `${maxBytes / 2 ** 20} MiB`;
+      const limit = maxBytes < 2 ** 20 ? `${maxBytes / 1024} KiB` : mebibytes(maxBytes);
       throw fileError(path, `it is above the size limit of ${limit}`, 'Check that it is the right file.');
     }
     chunks.push(Buffer.from(chunk));

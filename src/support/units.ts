@@ -38,3 +38,5 @@ export function hex(value: number | bigint, digits = 8): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+export const mebibytes = (bytes: number): string => `${Math.floor(bytes / 2 ** 20)} MiB`;

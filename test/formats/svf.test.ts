@@ -173,7 +173,11 @@ describe('a bad file', () => {
   });
 
   it('has the bits of a long value counted exactly, however it is padded and wrapped', async () => {
-    const sizes = fc.tuple(fc.integer({ min: 2, max: 120_000 }), fc.nat(15_000), fc.integer({ min: 1, max: 9000 }));
+    const sizes = fc.tuple(
+      fc.integer({ min: 2, max: 120_000 }),
+      fc.nat(15_000),
+      fc.integer({ min: 1, max: 9000 }),
+    );
     const property = fc.asyncProperty(sizes, async ([bits, zeros, width]) => {
       const digits = '0'.repeat(zeros) + (1n << BigInt(bits - 1)).toString(16);
       const value = digits.replace(new RegExp(`.{${width}}`, 'g'), '$&\n');
@@ -271,7 +275,9 @@ describe('expansion', () => {
   });
 
   it('plays a file that is large enough for the pool, and again once the worker has gone', async () => {
-    const file = await ProgramFile.load(scratch('large.svf', `${IDCODE}${' '.repeat(32 * 2 ** 20)}${IDCODE}`));
+    const file = await ProgramFile.load(
+      scratch('large.svf', `${IDCODE}${' '.repeat(32 * 2 ** 20)}${IDCODE}`),
+    );
     for (const idleMs of [0, 300]) {
       await setTimeout(idleMs);
       const result = await withSession({ probe: 'sim:xc7a35t' }, (session) => file.play(session));

@@ -5,6 +5,7 @@ import { fileError, throwIfAborted } from '../../support/errors.ts';
 import { addon, parsing } from '../../support/native.ts';
 import { readChunks, type Source } from '../../support/source.ts';
 import { asciiCompatible } from '../../support/text.ts';
+import { mebibytes } from '../../support/units.ts';
 import { SVF_LIMITS } from './limits.ts';
 
 export interface SvfOptions {
@@ -65,7 +66,7 @@ async function checkUnpackedSize(source: Source, signal: AbortSignal | undefined
     if ((bytes += chunk.length) <= limit) continue;
     throw fileError(
       source.path,
-      `it unpacks to more than the limit of ${Math.floor(limit / 2 ** 20)} MiB`,
+      `it unpacks to more than the limit of ${mebibytes(limit)}`,
       'If it is the right file, gunzip it first.',
     );
   }

@@ -1,9 +1,9 @@
 /** Class files that lie in the target's memory, as in a ROM image or a download buffer. */
 import { TaplineError, usageError } from '../../support/errors.ts';
-import { hex } from '../../support/units.ts';
-import { JAVA_LIMITS, mebibytes } from '../limits.ts';
+import { hex, mebibytes } from '../../support/units.ts';
+import { JAVA_LIMITS } from '../limits.ts';
 import { classFileSize } from '../symbols/image.ts';
-import { indexStored, IndexTally, type Unit } from '../symbols/unit.ts';
+import { indexStored, IndexTally, type Unit, unitOf } from '../symbols/unit.ts';
 import { bounded, type Memory } from '../target/memory.ts';
 import type { Range } from '../target/types.ts';
 import { formatRange } from './ranges.ts';
@@ -33,8 +33,10 @@ export async function findClassFiles(memory: Memory, area: Range): Promise<Unit[
       at++;
       continue;
     }
-    for (const unit of indexStored({ label, entry: null, bytes: bytes.subarray(at, (at += size)) }))
-      units.push(tally.add(unit));
+    for (const unit of indexStored({ label, entry: null, bytes: bytes.subarray(at, (at += size)) })) {
+      tally.add(unit.size);
+      units.push(unitOf(unit));
+    }
   }
   return units;
 }

@@ -6,8 +6,8 @@ import type { Entry, ZipFile } from 'yauzl';
 
 import { fileError, messageOf, TaplineError } from '../../support/errors.ts';
 import { openSource, readWhole } from '../../support/source.ts';
-import { hex } from '../../support/units.ts';
-import { JAVA_LIMITS, mebibytes } from '../limits.ts';
+import { hex, mebibytes } from '../../support/units.ts';
+import { JAVA_LIMITS } from '../limits.ts';
 import { checkEntrySize, type Stored } from './unit.ts';
 
 export interface Found {

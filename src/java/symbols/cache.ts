@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 
-import { decodeClass, printClasses } from './image.ts';
+import { decodeClass, findDexClass, listClasses, printClasses } from './image.ts';
 import { type JavaFile, loadJavaFile } from './load.ts';
+import { encodeMutf8 } from './mutf8.ts';
 import { descriptorsFor, noSuchClass } from './names.ts';
 import type { ClassSummary, JavaClass } from './types.ts';
 import type { Unit } from './unit.ts';
@@ -58,14 +59,28 @@ export class JavaSymbols {
 
   /** Takes `Lpkg/Name;` or `pkg.Name`. */
   find(name: string): ClassEntry | undefined {
+    const descriptors = descriptorsFor(name);
+    const direct = this.#byDescriptor ? undefined : this.#searchDexFiles(descriptors[0] ?? '');
+    if (direct) return direct;
     const known = (this.#byDescriptor ??= new Map(
       this.classes()
         .reverse()
         .map((entry) => [entry.descriptor, entry]),
     ));
-    return descriptorsFor(name)
-      .map((descriptor) => known.get(descriptor))
-      .find(Boolean);
+    return descriptors.map((descriptor) => known.get(descriptor)).find(Boolean);
+  }
+
+  /** A Dex file keeps its types sorted, so most look-ups need no list of ours. */
+  #searchDexFiles(descriptor: string): ClassEntry | undefined {
+    const wanted = encodeMutf8(descriptor);
+    for (const unit of this.units) {
+      if (!unit.member) return undefined;
+      const index = findDexClass(unit, wanted);
+      if (index === undefined) continue;
+      const [summary] = listClasses(unit, index, index + 1);
+      return summary && { ...summary, unit, index };
+    }
+    return undefined;
   }
 
   /** As `find`, but a class that is not there is an error. */

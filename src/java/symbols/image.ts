@@ -38,12 +38,19 @@ export interface PrintedChunk {
   spent: number;
 }
 
+export interface IndexSize {
+  classes: number;
+  /** Of all their descriptors and source file names. */
+  nameBytes: number;
+}
+
 interface Native {
   dexPageBytes: number;
   dexMembers(bytes: Uint8Array): DexMember[];
   dexFindClass(image: Image, descriptor: Uint8Array): number | undefined;
   classFileSize(bytes: Uint8Array): number;
-  javaIndex(image: Image): string;
+  javaCheckIndex(image: Image): IndexSize;
+  javaIndex(image: Image, first: number, end: number): string;
   javaPrint(image: Image, request: PrintRequest): PrintedChunk;
   javaClassAt(image: Image, offset: number): number | undefined;
   javaDisassemble(code: Uint8Array, against: Image | JvmDialect): string;
@@ -68,8 +75,15 @@ export function classFileSize(label: string, bytes: Uint8Array): number {
   return call(label, (native) => native.classFileSize(bytes));
 }
 
-export function indexClasses(image: Image): ClassSummary[] {
-  const flat = JSON.parse(call(image.label, (native) => native.javaIndex(image))) as (string | null)[];
+/** Checks the names of every class where they lie. */
+export function checkIndex(image: Image): IndexSize {
+  return call(image.label, (native) => native.javaCheckIndex(image));
+}
+
+export function listClasses(image: Image, first: number, end: number): ClassSummary[] {
+  const flat = JSON.parse(call(image.label, (native) => native.javaIndex(image, first, end))) as (
+    string | null
+  )[];
   const classes: ClassSummary[] = [];
   for (let at = 0; at < flat.length; at += 2)
     classes.push({ descriptor: flat[at] ?? '', sourceFile: flat[at + 1] ?? null });

@@ -5,7 +5,7 @@ import { runInPool } from '../../support/pool.ts';
 import { openSource, readWhole } from '../../support/source.ts';
 import { findInArchive, findInFolder, type Found } from './archive.ts';
 import { identify } from './identify.ts';
-import { indexStored, IndexTally, type Stored, type Unit } from './unit.ts';
+import { type Indexed, indexStored, IndexTally, type Stored, type Unit, unitOf } from './unit.ts';
 
 /** Below this, starting the workers takes longer than the work. */
 const POOL_BYTES = 2 ** 20;
@@ -33,10 +33,10 @@ async function find(path: string): Promise<Found> {
 
 const unpackedSize = ({ packing, bytes }: Stored): number => packing?.size ?? bytes.length;
 
-function indexInPool(stored: Stored): Promise<Unit[]> {
+function indexInPool(stored: Stored): Promise<Indexed[]> {
   // A view would take the whole archive with it.
   const bytes = new Uint8Array(stored.bytes);
-  const task = runInPool<Unit[]>('java/symbols/unit', { ...stored, bytes }, [bytes.buffer]);
+  const task = runInPool<Indexed[]>('java/symbols/unit', { ...stored, bytes }, [bytes.buffer]);
   // Faults are reported in the order of the files, so a later one may never be awaited.
   task.catch(() => undefined);
   return task;
@@ -60,7 +60,10 @@ export async function loadJavaFile(path: string, signal?: AbortSignal): Promise<
   const tally = new IndexTally(path);
   const units: Unit[] = [];
   for (const stored of files) {
-    for (const unit of await (tasks.get(stored) ?? indexStored(stored))) units.push(tally.add(unit));
+    for (const unit of await (tasks.get(stored) ?? indexStored(stored))) {
+      tally.add(unit.size);
+      units.push(unitOf(unit));
+    }
     throwIfAborted(signal);
   }
   return { path, units, warnings };

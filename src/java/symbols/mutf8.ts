@@ -1,4 +1,4 @@
-/** MUTF-8 encodes each UTF-16 unit by itself, and NUL in two bytes. Files are decoded natively; this is for targets. */
+/** MUTF-8 encodes each UTF-16 unit by itself, and NUL in two bytes. Files are decoded natively; this is for targets and look-ups. */
 
 export function decodeMutf8(bytes: Uint8Array): string {
   return Buffer.from(bytes)

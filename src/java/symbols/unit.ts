@@ -1,10 +1,10 @@
 import { crc32, inflateRawSync } from 'node:zlib';
 
 import { fileError } from '../../support/errors.ts';
-import { hex } from '../../support/units.ts';
-import { JAVA_LIMITS, mebibytes } from '../limits.ts';
+import { hex, mebibytes } from '../../support/units.ts';
+import { JAVA_LIMITS } from '../limits.ts';
 import { identify } from './identify.ts';
-import { dexMembers, type Image, indexClasses } from './image.ts';
+import { checkIndex, dexMembers, type Image, type IndexSize, listClasses } from './image.ts';
 import type { ClassSummary } from './types.ts';
 
 /** One Dex file or one class file, indexed. */
@@ -13,6 +13,11 @@ export interface Unit extends Image {
   entry: string | null;
   format: 'dex' | 'odex' | 'class';
   classes: ClassSummary[];
+}
+
+/** A unit as plain data, which can cross threads. */
+export interface Indexed extends Omit<Unit, 'classes'> {
+  size: IndexSize;
 }
 
 export interface Packing {
@@ -62,7 +67,7 @@ function unpack(label: string, packed: Uint8Array, packing: Packing): Uint8Array
 }
 
 /** Unpacks, checks and indexes a file. Only a version 041 container gives more than one unit. */
-export function indexStored({ label, entry, packing, ...stored }: Stored): Unit[] {
+export function indexStored({ label, entry, packing, ...stored }: Stored): Indexed[] {
   const bytes = packing ? unpack(label, stored.bytes, packing) : stored.bytes;
   const format = identify(label, bytes);
   if (format === 'zip')
@@ -73,25 +78,38 @@ export function indexStored({ label, entry, packing, ...stored }: Stored): Unit[
       ? [{ label, bytes }]
       : dexMembers(label, bytes).map((member) => ({ label, bytes, member }));
   const tally = new IndexTally(label);
-  return images.map((image) => tally.add({ ...image, entry, format, classes: indexClasses(image) }));
+  return images.map((image) => ({ ...image, entry, format, size: tally.add(checkIndex(image)) }));
+}
+
+/** The names stay in the file's bytes until someone asks for the list: copying them out takes longer than all the rest. */
+export function unitOf({ size, ...unit }: Indexed): Unit {
+  let classes: ClassSummary[] | undefined;
+  return {
+    ...unit,
+    get classes() {
+      return (classes ??= listClasses(unit, 0, size.classes));
+    },
+    set classes(given) {
+      classes = given;
+    },
+  };
 }
 
 /** Stops an index from outgrowing its limits. */
 export class IndexTally {
   readonly #label: string;
   #classes = 0;
-  #characters = 0;
+  #nameBytes = 0;
 
   constructor(label: string) {
     this.#label = label;
   }
 
-  add(unit: Unit): Unit {
-    this.#classes += unit.classes.length;
-    for (const { descriptor, sourceFile } of unit.classes)
-      this.#characters += descriptor.length + (sourceFile?.length ?? 0);
-    if (this.#classes <= JAVA_LIMITS.classes && this.#characters <= JAVA_LIMITS.indexCharacters) return unit;
-    const limit = `${JAVA_LIMITS.classes} classes, or ${mebibytes(JAVA_LIMITS.indexCharacters)} of their names`;
+  add(size: IndexSize): IndexSize {
+    this.#classes += size.classes;
+    this.#nameBytes += size.nameBytes;
+    if (this.#classes <= JAVA_LIMITS.classes && this.#nameBytes <= JAVA_LIMITS.indexBytes) return size;
+    const limit = `${JAVA_LIMITS.classes} classes, or ${mebibytes(JAVA_LIMITS.indexBytes)} of their names`;
     throw fileError(this.#label, `it is above the limit of ${limit}`, 'Give a smaller part of it.');
   }
 }

@@ -1,7 +1,7 @@
 import { poolTask } from '../../support/pool-task.ts';
-import { indexStored, type Stored, type Unit } from './unit.ts';
+import { type Indexed, indexStored, type Stored } from './unit.ts';
 
-export default poolTask((stored: Stored): Unit[] => {
+export default poolTask((stored: Stored): Indexed[] => {
   const units = indexStored(stored);
   // Shared memory goes back to the main thread without being cloned. The members of a container share it too.
   const unpacked = units[0]?.bytes ?? [];

@@ -2,8 +2,8 @@
 import { setImmediate } from 'node:timers/promises';
 
 import { TaplineError, throwIfAborted } from '../../support/errors.ts';
-import { hex } from '../../support/units.ts';
-import { JAVA_LIMITS, mebibytes } from '../limits.ts';
+import { hex, mebibytes } from '../../support/units.ts';
+import { JAVA_LIMITS } from '../limits.ts';
 import { decodeMutf8 } from '../symbols/mutf8.ts';
 import type { Address, DebugTarget } from './types.ts';
 

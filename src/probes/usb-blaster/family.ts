@@ -12,9 +12,7 @@ const BLASTER_II = [0x6010, 0x6810];
 const SECOND_KIND = "the USB-Blaster II is unsupported; it needs Altera's firmware";
 
 const attached = (): UsbDevice[] =>
-  usbDevices().filter(
-    ({ vid, pid }) => vid === ALTERA && [...BLASTER_I, ...BLASTER_II].includes(pid),
-  );
+  usbDevices().filter(({ vid, pid }) => vid === ALTERA && [...BLASTER_I, ...BLASTER_II].includes(pid));
 
 function interfaceOf({ pid, port }: UsbDevice): number {
   if (BLASTER_I.includes(pid)) return 0;
