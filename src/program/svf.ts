@@ -1,4 +1,4 @@
-import { svfBatches, warmUpFor } from '../formats/svf/batches.ts';
+import { expandSvfAhead, expandSvfInPool, needsPool, warmUpPool } from '../formats/svf/batches.ts';
 import { type SvfOptions, type SvfSummary, validateSvf } from '../formats/svf/expand.ts';
 import { type Batch, opAt, opCount } from '../jtag/batch.ts';
 import { NO_PADDING } from '../jtag/builder.ts';
@@ -30,9 +30,12 @@ function warningsFor({ first, maximumLine }: SvfSummary, options: LoadOptions): 
 }
 
 export const load: Loader = async (source, options) => {
-  const warm = warmUpFor(source);
   const start = startState(options);
-  const summary = await validateSvf(source, start, options.signal);
+  let warm: Promise<void> | undefined;
+  const summary = await validateSvf(source, start, options.signal, (soFar) => {
+    if (needsPool(source, soFar)) warm ??= warmUpPool();
+  });
+  const svfBatches = warm ? expandSvfInPool : expandSvfAhead;
   const expansions = new Map<string, Promise<Batch[]>>();
 
   async function expandWhole(svf: SvfOptions): Promise<Batch[]> {

@@ -10,7 +10,7 @@ import { type Outcome, unwrap } from './pool-task.ts';
 
 let pool: Promise<Piscina> | undefined;
 
-/** Starts the worker pool, if it is not running. Idle workers do not keep the process alive. */
+/** Idle workers do not keep the process alive. */
 function startPool(): Promise<Piscina> {
   pool ??= import('piscina').then(
     ({ Piscina }) =>

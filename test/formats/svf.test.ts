@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 
-import { expandSvfInPool, svfBatches } from '../../src/formats/svf/batches.ts';
+import { expandSvfAhead, expandSvfInPool } from '../../src/formats/svf/batches.ts';
 import { expandSvf } from '../../src/formats/svf/expand.ts';
 import { inspect, program, ProgramFile, withSession } from '../../src/index.ts';
 import { openSource } from '../../src/support/source.ts';
@@ -265,10 +265,10 @@ describe('expansion', () => {
     const inPool = await collect(expandSvfInPool(source, {}));
     expect(inPool.length).toBeGreaterThan(3);
     expect(inPool).toEqual(await collect(expandSvf(source, {})));
-    expect(inPool).toEqual(await collect(svfBatches(source, {})));
+    expect(inPool).toEqual(await collect(expandSvfAhead(source, {})));
   });
 
-  it.each([expandSvfInPool, svfBatches])('passes an error on whole', async (batches) => {
+  it.each([expandSvfInPool, expandSvfAhead])('passes an error on whole', async (batches) => {
     const source = await openSource(scratch('bad.svf', `${chattySvf(4000)}SDR;`));
     const error = await failureOf(collect(batches(source, {})));
     expect(error).toMatchObject({ code: 'BAD_FILE', details: { line: 20_001 } });
@@ -276,7 +276,7 @@ describe('expansion', () => {
 
   it('plays a file that is large enough for the pool, and again once the worker has gone', async () => {
     const file = await ProgramFile.load(
-      scratch('large.svf', `${IDCODE}${' '.repeat(32 * 2 ** 20)}${IDCODE}`),
+      scratch('large.svf', `${IDCODE}SIR 6 TDI (3f); SDR ${2 ** 27} TDI (${'5'.repeat(2 ** 25)});${IDCODE}`),
     );
     for (const idleMs of [0, 300]) {
       await setTimeout(idleMs);

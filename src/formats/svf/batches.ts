@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Batch } from '../../jtag/batch.ts';
 import { runInPool } from '../../support/pool.ts';
 import type { Source } from '../../support/source.ts';
-import { expandSvf, type SvfOptions } from './expand.ts';
+import { expandSvf, type SvfOptions, type SvfSummary } from './expand.ts';
 import type { ExpandTask } from './expand.worker.ts';
 
 /** Below this, expanding takes less time than starting a worker. */
@@ -12,18 +12,19 @@ const POOL_FROM_BYTES = 32 * 2 ** 20;
 /** SVF text packs about this well. */
 const GZIP_RATIO = 16;
 const WORKER = 'formats/svf/expand';
+/** Shorter scans are expanded in slices, between transfers. One of these would hold the wire up. */
+const LONG_SCAN_BITS = 2 ** 23;
 
-function needsPool(source: Source): boolean {
-  return source.size * (source.gzipped ? GZIP_RATIO : 1) >= POOL_FROM_BYTES;
+export function needsPool(source: Source, { longestScan }: SvfSummary): boolean {
+  return longestScan >= LONG_SCAN_BITS && source.size * (source.gzipped ? GZIP_RATIO : 1) >= POOL_FROM_BYTES;
 }
 
-/** Gets a worker ready, if the file is going to need one. */
-export async function warmUpFor(source: Source): Promise<void> {
-  if (needsPool(source)) await runInPool(WORKER, undefined).catch(() => undefined);
+export async function warmUpPool(): Promise<void> {
+  await runInPool(WORKER, undefined).catch(() => undefined);
 }
 
 /** Expands on this thread, one batch ahead of the reader. */
-async function* expandSvfAhead(source: Source, options: SvfOptions): AsyncGenerator<Batch> {
+export async function* expandSvfAhead(source: Source, options: SvfOptions): AsyncGenerator<Batch> {
   const batches = expandSvf(source, options);
   let next = batches.next();
   try {
@@ -53,9 +54,4 @@ export async function* expandSvfInPool(source: Source, options: SvfOptions): Asy
   } finally {
     port.close();
   }
-}
-
-/** The file as scan batches. The next is made while this one is on the wire. */
-export function svfBatches(source: Source, options: SvfOptions): AsyncGenerator<Batch> {
-  return needsPool(source) ? expandSvfInPool(source, options) : expandSvfAhead(source, options);
 }

@@ -77,6 +77,7 @@ export async function validateSvf(
   source: Source,
   start: TapState,
   signal?: AbortSignal,
+  onProgress?: (soFar: SvfSummary) => void,
 ): Promise<SvfSummary> {
   const expander = newExpander({ start }, true);
   // Most files end before this, and are unpacked no more often for the limit.
@@ -89,6 +90,7 @@ export async function validateSvf(
         unmeasured = Infinity;
       }
       parsing(source.path, () => expander.feed(chunk));
+      onProgress?.(expander.summary());
     }
     parsing(source.path, () => {
       expander.finish();
