@@ -27,6 +27,9 @@ export interface UsbStrings {
 /** The selector options that every USB family takes. */
 export const USB_OPTIONS = ['serial', 'port', 'timeout'];
 
+/** A numeric collator would do, but takes 10 ms to set up. */
+const sortable = (port: string): string => port.replace(/\d+/g, (digits) => digits.padStart(3, '0'));
+
 export function usbDevices(): UsbDevice[] {
   let devices: Device[];
   try {
@@ -46,7 +49,7 @@ export function usbDevices(): UsbDevice[] {
       const hops = device.portNumbers as number[] | undefined;
       return { device, vid, pid, port: `${device.busNumber}-${hops?.join('.') ?? 0}` };
     })
-    .sort((a, b) => a.port.localeCompare(b.port, 'en', { numeric: true }));
+    .sort((a, b) => (sortable(a.port) < sortable(b.port) ? -1 : 1));
 }
 
 export function interfacesOf({ device }: UsbDevice): InterfaceDescriptor[] {
