@@ -3,14 +3,8 @@ import { Flags, type Interfaces } from '@oclif/core';
 
 import type { ConnectOptions } from '../src/connect/connect.ts';
 import type { TargetOptions } from '../src/jtag/target.ts';
-import { keyTraceRefusal } from '../src/jtag/trace/refusal.ts';
 import { usageError } from '../src/support/errors.ts';
 import { parseFrequency } from '../src/support/units.ts';
-
-/** With the command that it was given to, since some may not be traced. */
-const traceFlag = Flags.custom<{ path: string; command: string }>({
-  parse: (path, context) => Promise.resolve({ path, command: context.id ?? '' }),
-});
 
 export const probeFlags = {
   probe: Flags.string({
@@ -26,7 +20,7 @@ export const probeFlags = {
     helpValue: 'RATE',
     helpGroup: 'PROBE',
   }),
-  trace: traceFlag({
+  trace: Flags.string({
     summary: 'Record the wire as FILE.svf or FILE.vcd. Refused for eFuse work.',
     helpValue: 'FILE',
     helpGroup: 'PROBE',
@@ -43,8 +37,7 @@ export function connectOptions(
   const tck = flags.tck === undefined ? undefined : parseTck(flags.tck);
   if (tck === 'auto' && flags['no-detect'])
     throw usageError('--tck auto sends scans of its own, which --no-detect forbids', 'Name a rate.');
-  if (flags.trace?.command.startsWith('efuse')) throw keyTraceRefusal();
-  return { probe: flags.probe === '' ? undefined : flags.probe, tck, trace: flags.trace?.path, signal };
+  return { probe: flags.probe === '' ? undefined : flags.probe, tck, trace: flags.trace, signal };
 }
 
 const count = (summary: string): Interfaces.OptionFlag<number | undefined> =>

@@ -1,9 +1,11 @@
-import { Flags } from '@oclif/core';
+import { Flags, type Interfaces } from '@oclif/core';
 
 import { TaplineCommand } from '../../cli/command.ts';
-import { chainFlags, probeFlags } from '../../cli/flags.ts';
+import { chainFlags, connectOptions, probeFlags } from '../../cli/flags.ts';
 import { printAside, table } from '../../cli/output.ts';
+import type { ConnectOptions } from '../../src/connect/connect.ts';
 import { EfuseError, type EfuseReport, type FuseValues } from '../../src/efuse/report.ts';
+import { keyTraceRefusal } from '../../src/jtag/trace/refusal.ts';
 import { usageError } from '../../src/support/errors.ts';
 
 export const partFlags = {
@@ -14,6 +16,15 @@ export const partFlags = {
   slr: Flags.integer({ summary: 'One SLR of a stacked part. By default all.', min: 0, helpValue: 'N' }),
   'show-key': Flags.boolean({ summary: 'Print the key itself, if the part lets it be read.' }),
 };
+
+export function untracedOptions(
+  flags: Interfaces.InferredFlags<typeof partFlags>,
+  signal: AbortSignal,
+): ConnectOptions {
+  const options = connectOptions(flags, signal);
+  if (options.trace !== undefined) throw keyTraceRefusal();
+  return options;
+}
 
 export const ledgerFlag = Flags.string({
   env: 'TAPLINE_LEDGER',

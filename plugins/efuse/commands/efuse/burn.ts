@@ -1,6 +1,6 @@
 import { Flags, type Interfaces } from '@oclif/core';
 
-import { connectOptions, targetOptions } from '../../../../cli/flags.ts';
+import { targetOptions } from '../../../../cli/flags.ts';
 import { printAside } from '../../../../cli/output.ts';
 import { connect } from '../../../../src/connect/connect.ts';
 import { type BurnOptions, burnPrepared, prepareBurn } from '../../../../src/efuse/burn.ts';
@@ -10,7 +10,7 @@ import { parseWord } from '../../../../src/efuse/request.ts';
 import { CNTL_FLAGS } from '../../../../src/efuse/rows.ts';
 import { TaplineError } from '../../../../src/support/errors.ts';
 import { counted } from '../../../../src/support/units.ts';
-import { EfuseCommand, ledgerFlag, partFlags } from '../../efuse-command.ts';
+import { EfuseCommand, ledgerFlag, partFlags, untracedOptions } from '../../efuse-command.ts';
 
 const word = (summary: string): Interfaces.OptionFlag<string | undefined> =>
   Flags.string({ summary, helpValue: '0xHEX' });
@@ -74,7 +74,7 @@ It clears the FPGA's configuration, also in a dry run. Ctrl-C does not stop a bu
   protected async execute(signal: AbortSignal): Promise<EfuseReport> {
     const { flags } = await this.parse(Burn);
     const options = burnOptions(flags);
-    const link = connectOptions(flags, signal);
+    const link = untracedOptions(flags, signal);
     if ((link.tck ?? BURN_TCK) !== BURN_TCK)
       throw new TaplineError('refused', 'EFUSE_CLOCK', 'eFuses are burned at exactly 1 MHz', {
         cure: 'Drop --tck.',

@@ -1,8 +1,8 @@
-import { connectOptions, targetOptions } from '../../../../cli/flags.ts';
+import { targetOptions } from '../../../../cli/flags.ts';
 import { withSession } from '../../../../src/connect/connect.ts';
 import { type EfuseReport, readEfuses } from '../../../../src/efuse/index.ts';
 import { loadRequest } from '../../../../src/efuse/request.ts';
-import { EfuseCommand, partFlags } from '../../efuse-command.ts';
+import { EfuseCommand, partFlags, untracedOptions } from '../../efuse-command.ts';
 
 export default class Read extends EfuseCommand {
   static override summary = 'Read the DNA, CNTL, USER and key fingerprint of a 7-series FPGA.';
@@ -22,7 +22,7 @@ export default class Read extends EfuseCommand {
       showKey: flags['show-key'],
     };
     await loadRequest(options);
-    const report = await withSession(connectOptions(flags, signal), (session) =>
+    const report = await withSession(untracedOptions(flags, signal), (session) =>
       readEfuses(session, options),
     );
     this.show(report);
