@@ -3,6 +3,8 @@
 #if defined(__aarch64__)
 #include <arm_neon.h>
 
+#include <algorithm>
+
 namespace tapline {
 namespace {
 
@@ -57,6 +59,20 @@ size_t decode_hex(uint8_t* to, const char* text, size_t length) {
 }
 
 uint32_t adler32(uint32_t sum, const uint8_t* from, size_t bytes) {
+  static constexpr uint8_t kWeights[16] = {16, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1};
+  const uint8x16_t weights = vld1q_u8(kWeights);
+  for (size_t run; (run = std::min(kAdlerRun, bytes / 16 * 16)); from += run, bytes -= run) {
+    uint32x4_t plain = vdupq_n_u32(0), earlier = plain, weighted = plain;
+    for (size_t i = 0; i < run; i += 16) {
+      uint8x16_t value = vld1q_u8(from + i);
+      uint16x8_t low = vmull_u8(vget_low_u8(value), vget_low_u8(weights));
+      earlier += plain;
+      plain = vpadalq_u16(plain, vpaddlq_u8(value));
+      weighted = vpadalq_u16(weighted, vmlal_high_u8(low, value, weights));
+    }
+    uint64_t a = sum & 0xFFFF, b = (sum >> 16) + a * run + 16 * vaddlvq_u32(earlier) + vaddlvq_u32(weighted);
+    sum = uint32_t(b % kAdlerModulus << 16 | (a + vaddlvq_u32(plain)) % kAdlerModulus);
+  }
   return kScalarKernels.adler32(sum, from, bytes);
 }
 
