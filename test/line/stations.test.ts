@@ -125,6 +125,33 @@ async function provisionUnderFire(location: string, sources: readonly ('folder' 
   expect(units.filter(({ code }) => code === 'STATION_STOPPED').length).toBeGreaterThan(5);
 }
 
+/** The slow link keeps the burn going for seconds, so this kill cannot miss it. */
+async function killInsideBurn(ledger: string) {
+  const job = jobFile({ ...provisioning(), ledger, sockets: { A: `${BOARD}&state=a.state&latency=5` } });
+  const state = beside(job, 'a.state');
+  const station = start([...TAPLINE, 'line', 'run', job, '--enable']);
+  await until(() => pulsesIn(state).length > 10);
+  station.child.kill('SIGKILL');
+  await station.finished;
+  expect(await listBurns({ ledger, limit: 9 })).toMatchObject([{ dna: dnaIn(state), state: 'unfinished' }]);
+
+  await runLine(job, { enable: true });
+  expect(await unitsIn(ledger)).toMatchObject([
+    { outcome: 'aborted', code: 'STATION_STOPPED', serial: 1001 },
+    { outcome: 'pass', serial: 1001 },
+  ]);
+  const opened = await Ledger.open(ledger);
+  const { nky } = await exportKey(opened, dnaIn(state), { master: beside(job, 'master.secret') });
+  await opened.close();
+  expect(burnedIn(state)).toEqual({ key: parseNky('exported', nky).reveal(), user: 1001 });
+  const pulses = pulsesIn(state);
+  expect(new Set(pulses.map(({ row, bit }) => 32 * row + bit)).size).toBe(pulses.length);
+}
+
+it('a station that is killed inside a burn finishes it with the same values', async () => {
+  await killInsideBurn(scratch('line.db'));
+});
+
 it('three stations on one SQLite file repeat and lose nothing, however they are killed', async () => {
   await provisionUnderFire(scratch('line.db'), ['folder', 'folder', 'escrow']);
 }, 600_000);
@@ -137,6 +164,10 @@ describeWith(POSTGRES_NEEDS, 'on one PostgreSQL', () => {
   it('three stations repeat and lose nothing, however they are killed', async () => {
     await provisionUnderFire(server.database(), ['folder', 'derive', 'escrow']);
   }, 600_000);
+
+  it('a station that is killed inside a burn finishes it with the same values', async () => {
+    await killInsideBurn(server.database());
+  });
 
   it('while the server is down, the burn in hand is finished and kept, and no unit starts', async () => {
     const ledger = server.database();
