@@ -8,7 +8,7 @@ import { TAPLINE } from '../../test/support/process.ts';
 import { scratch } from '../../test/support/scratch.ts';
 import { type UsbStatistics, VIRTUAL_USB_NEEDS } from '../../test/support/virtual-usb.ts';
 import { WIRETAP_NEEDS } from '../../test/support/wiretap.ts';
-import { median, race, type Suite, target } from '../harness.ts';
+import { measure, median, race, type Suite, target } from '../harness.ts';
 import { onUsb, onXvc, printVersion, scansIn, verified } from '../links.ts';
 import { workload, WORKLOAD_NEEDS } from '../workloads.ts';
 
@@ -38,12 +38,16 @@ async function svfOnUsb(
       openocd('ftdi', TCK / 1000, `svf -quiet {${file}}`, `jtag newtap part tap -irlen ${irLength}`),
     ),
   };
-  const times = await race(
-    `${title}, virtual FT2232H`,
-    await verified(contenders, (scans) => scans.slice(-scansIn(file))),
-  );
+  const times = await race(`${title}, virtual FT2232H`, {
+    ...(await verified(contenders, (scans) => scans.slice(-scansIn(file)))),
+    'node -e 0': () => measure([process.execPath, '-e', '0']),
+  });
   const wireSeconds = (seen[0]?.clocks ?? NaN) / TCK;
-  if (board === A200T) console.log(`  ${'wire limit'.padEnd(28)}${wireSeconds.toFixed(3).padStart(9)} s`);
+  if (board === A200T) {
+    const bestLead = times.OpenOCD.seconds / (wireSeconds + times['node -e 0'].seconds);
+    console.log(`  ${'wire limit'.padEnd(28)}${wireSeconds.toFixed(3).padStart(9)} s`);
+    console.log(`  Node's start and the wire alone would be ${bestLead.toFixed(2)} times as fast as OpenOCD`);
+  }
   return {
     lead: times.OpenOCD.seconds / times.tapline.seconds,
     ofWire: wireSeconds / times.tapline.seconds,
