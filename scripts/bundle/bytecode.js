@@ -1,10 +1,10 @@
 // node bytecode.js FOLDER: compiles the chunks there. It has a process to itself, because it changes V8's flags.
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 
-const folder = process.argv[2] ?? '';
+const folder = resolve(process.argv[2] ?? '');
 /** @type {typeof import('./load.cjs')} */
 const { BYTECODE, compile } = createRequire(import.meta.url)(join(folder, 'load.js'));
 const names = readdirSync(folder).filter((name) => name !== 'load.js');

@@ -81,7 +81,7 @@ export async function bundle() {
   await Promise.all(outputFiles.map(writeAsCommonJs));
   copyFileSync(join(import.meta.dirname, 'load.cjs'), join(staging, 'chunks', 'load.js'));
   writeFileSync(join(staging, 'package.json'), '{ "type": "commonjs" }\n');
-  run('node', [join(import.meta.dirname, 'bytecode.js'), join(staging, 'chunks')]);
+  run('node', ['scripts/bundle/bytecode.js', join(basename(staging), 'chunks')]);
 
   oclifSettings.enableAutoTranspile = false;
   const oclif = await Config.load(join(root, 'node_modules', 'oclif'));
