@@ -11,9 +11,9 @@ const chunks = new Map();
 
 /** @type {(name: string, cachedData?: Buffer) => Script} */
 function compile(name, cachedData) {
-  const filename = __dirname + sep + name;
-  const source = `(function (module, exports, require, __filename, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
-  return new Script(source, { filename, ...(cachedData && { cachedData }) });
+  const source = `(function (module, exports, require, __filename, __dirname) {${readFileSync(__dirname + sep + name, 'utf8')}\n})`;
+  // Bytecode keeps this name, so it must not be a path on the machine that built it.
+  return new Script(source, { filename: `tapline/dist/chunks/${name}`, ...(cachedData && { cachedData }) });
 }
 
 /** @type {(id: string) => unknown} */

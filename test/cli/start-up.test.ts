@@ -1,5 +1,5 @@
 /** What the bundle does to start sooner. How long that takes is for bench/. */
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 
 import { expect, it } from 'vitest';
@@ -38,6 +38,17 @@ it("runs from bytecode, without a collator or the packages of oclif's help", asy
   expect(new Set(Object.values(chunks))).toEqual(new Set([false]));
   expect(Object.keys(chunks).filter((name) => name.startsWith('package-'))).toEqual([]);
   expect(collated).toBe(false);
+});
+
+it('keeps the path of the build out of the bytecode', () => {
+  const chunks = join(PACKAGE_ROOT, 'dist', 'chunks');
+  const files = readdirSync(chunks, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    name.endsWith('.bin'),
+  );
+  expect(files.length).toBeGreaterThan(0);
+  expect(
+    files.filter((name) => readFileSync(join(chunks, name)).includes(join(PACKAGE_ROOT, 'build-dist'))),
+  ).toEqual([]);
 });
 
 it('loads those packages for help', async () => {
