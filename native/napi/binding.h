@@ -51,9 +51,9 @@ auto guarded(Napi::Env env, Work work) {
 
 State state_of(Napi::Value value);
 Padding padding_of(Napi::Value value);
-// Copies the builder's batch into one transferable buffer, and starts the next.
 // Uncleared memory, on large pages if there is enough of it.
 Napi::Uint8Array large_array(Napi::Env env, size_t bytes);
+// Copies the builder's batch into one transferable buffer, and starts the next.
 Napi::Value take_batch(Napi::Env env, Builder& builder);
 
 // Each file defines one of these to add its part to the addon.

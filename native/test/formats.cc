@@ -22,7 +22,7 @@ TEST_CASE("a hex value is the same wherever its text is cut, and fits any length
     for (char& c : digits) c = "0123456789abcdef"[generator() % 16];
     svf::HexValue value;
     for (const char *at = digits.data(), *end = at + digits.size(); at < end;)
-      at = value.append(at, at + std::min<size_t>(size_t(end - at), 1 + generator() % 90));
+      at = value.append(at, at + std::min<size_t>(size_t(end - at), 1 + generator() % 90), true);
     REQUIRE(value.digits() == digits.size());
 
     size_t bits = 1 + generator() % 900;

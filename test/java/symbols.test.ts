@@ -295,3 +295,16 @@ describeWith(FILE_NEEDS, 'the file commands', () => {
     });
   });
 });
+
+it("finds by a Dex file's own tables just what the class list holds, the first of two counting", async () => {
+  const symbols = await JavaSymbols.open(APKS[1]);
+  await symbols.load(APKS[0]);
+  const place = ({ descriptor, sourceFile, unit, index }) =>
+    [descriptor, sourceFile, unit.label, index].join();
+  const classes = symbols.classes();
+  const firsts = new Map(classes.toReversed().map((entry) => [entry.descriptor, place(entry)]));
+  expect(firsts.size).toBeLessThan(classes.length);
+  expect([...firsts.keys()].map((descriptor) => place(symbols.get(descriptor)))).toEqual([
+    ...firsts.values(),
+  ]);
+});

@@ -81,9 +81,8 @@ export function checkIndex(image: Image): IndexSize {
 }
 
 export function listClasses(image: Image, first: number, end: number): ClassSummary[] {
-  const flat = JSON.parse(call(image.label, (native) => native.javaIndex(image, first, end))) as (
-    string | null
-  )[];
+  const text = call(image.label, (native) => native.javaIndex(image, first, end));
+  const flat = JSON.parse(text) as (string | null)[];
   const classes: ClassSummary[] = [];
   for (let at = 0; at < flat.length; at += 2)
     classes.push({ descriptor: flat[at] ?? '', sourceFile: flat[at + 1] ?? null });
