@@ -2,8 +2,9 @@
 // With --prepare it is npm's hook of that name, and also writes the type declarations.
 import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 
+import loader from './bundle/load.cjs';
 import { isStale, root, run } from './shell.js';
 
 const preparing = process.argv.includes('--prepare');
@@ -47,7 +48,9 @@ if (!preparing && isStale(ADDON, ['native', 'binding.gyp'])) {
   run('npm', ['run', '--silent', 'install']);
   utimesSync(join(root, ADDON), new Date(), new Date());
 }
-if (preparing || isStale('dist/cli/main.js', ['src', 'cli', 'plugins', 'scripts', 'package.json'])) {
+// Each version of Node has bytecode of its own.
+const bytecode = join('dist', 'chunks', basename(loader.BYTECODE));
+if (preparing || isStale(bytecode, ['src', 'cli', 'plugins', 'scripts', 'package.json'])) {
   await (await import('./bundle/index.js')).bundle();
 }
 if (preparing) run('node', ['node_modules/typescript/bin/tsc', '--project', 'tsconfig.types.json']);
