@@ -1,5 +1,6 @@
 /** The arrays of a running file. Captured bits arrive late, so each array knows which it still waits for. */
 import { bytesFor, copyBits, getBit, kernels, sliceBits } from '../../jtag/bits.ts';
+import { mebibytes } from '../../support/units.ts';
 import type { Bits } from './encodings.ts';
 import { Fault, STALL } from './fault.ts';
 import { JAM_LIMITS } from './limits.ts';
@@ -64,9 +65,7 @@ export class Memory {
     this.fuel -= (8 * bytes) / BITS_PER_STEP;
     this.#allocated += bytes - freed;
     if (this.#allocated <= JAM_LIMITS.memoryBytes) return;
-    throw new Fault(
-      `with ${name}, the arrays are above the limit of ${JAM_LIMITS.memoryBytes / 2 ** 20} MiB`,
-    );
+    throw new Fault(`with ${name}, the arrays are above the limit of ${mebibytes(JAM_LIMITS.memoryBytes)}`);
   }
 }
 
