@@ -33,10 +33,8 @@ export async function findClassFiles(memory: Memory, area: Range): Promise<Unit[
       at++;
       continue;
     }
-    for (const unit of indexStored({ label, entry: null, bytes: bytes.subarray(at, (at += size)) })) {
-      tally.add(unit.size);
-      units.push(unitOf(unit));
-    }
+    for (const unit of indexStored({ label, entry: null, bytes: bytes.subarray(at, (at += size)) }))
+      units.push(unitOf(tally.add(unit)));
   }
   return units;
 }

@@ -60,10 +60,7 @@ export async function loadJavaFile(path: string, signal?: AbortSignal): Promise<
   const tally = new IndexTally(path);
   const units: Unit[] = [];
   for (const stored of files) {
-    for (const unit of await (tasks.get(stored) ?? indexStored(stored))) {
-      tally.add(unit.size);
-      units.push(unitOf(unit));
-    }
+    for (const unit of await (tasks.get(stored) ?? indexStored(stored))) units.push(unitOf(tally.add(unit)));
     throwIfAborted(signal);
   }
   return { path, units, warnings };

@@ -78,7 +78,7 @@ export function indexStored({ label, entry, packing, ...stored }: Stored): Index
       ? [{ label, bytes }]
       : dexMembers(label, bytes).map((member) => ({ label, bytes, member }));
   const tally = new IndexTally(label);
-  return images.map((image) => ({ ...image, entry, format, size: tally.add(checkIndex(image)) }));
+  return images.map((image) => tally.add({ ...image, entry, format, size: checkIndex(image) }));
 }
 
 /** The names stay in the file's bytes until someone asks for the list: copying them out takes longer than all the rest. */
@@ -105,10 +105,10 @@ export class IndexTally {
     this.#label = label;
   }
 
-  add(size: IndexSize): IndexSize {
-    this.#classes += size.classes;
-    this.#nameBytes += size.nameBytes;
-    if (this.#classes <= JAVA_LIMITS.classes && this.#nameBytes <= JAVA_LIMITS.indexBytes) return size;
+  add(unit: Indexed): Indexed {
+    this.#classes += unit.size.classes;
+    this.#nameBytes += unit.size.nameBytes;
+    if (this.#classes <= JAVA_LIMITS.classes && this.#nameBytes <= JAVA_LIMITS.indexBytes) return unit;
     const limit = `${JAVA_LIMITS.classes} classes, or ${mebibytes(JAVA_LIMITS.indexBytes)} of their names`;
     throw fileError(this.#label, `it is above the limit of ${limit}`, 'Give a smaller part of it.');
   }
